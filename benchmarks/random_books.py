@@ -1,0 +1,65 @@
+"""The random order books on which the speed targets are stated."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openpyxl
+
+from dtdp_xl.model.order import Order
+from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.timeline import Timeline
+
+
+def random_problem(
+    orders: int, dates: int, seed: int, tightness: float = 0.7, distribution: str = "normal", **settings: Any
+) -> Problem:
+    """The machine can make `tightness` of mean demand, half of that before the season starts."""
+    rng = np.random.default_rng(seed)
+    drafts = [_draft_order(rng, f"R{number:05}") for number in range(1, orders + 1)]
+    lead = round(tightness / 2 * sum(draft["mean_demand"] * draft["time_per_unit"] for draft in drafts))
+    for draft in drafts:
+        for rate, base, shares in (
+            ("holding_cost", "unit_cost", (0.02, 0.1)),
+            ("tardiness_cost", "market_price", (0.2, 0.6)),
+        ):
+            draft[rate] = float(f"{draft[base] * rng.uniform(*shares) / lead:.3g}")
+        draft["distribution"] = distribution
+    timeline = Timeline(0, lead, 2 * lead, 4 * lead, dates)
+    return Problem([Order(**draft) for draft in drafts], timeline, Settings(**settings))
+
+
+def _draft_order(rng: np.random.Generator, retailer: str) -> dict[str, Any]:
+    # The sequence of draws defines the books: changing it changes every published optimum.
+    draft: dict[str, Any] = {"retailer": retailer, "retail_price": round(rng.uniform(20, 120), 2)}
+    draft["mean_demand"] = round(rng.lognormal(6.5, 0.7))
+    for name, base, low, high, digits in (
+        ("market_price", draft["retail_price"], 0.5, 0.7, 2),
+        ("unit_cost", draft["retail_price"], 0.2, 0.35, 2),
+        ("std_dev", draft["mean_demand"], 0.1, 0.35, 1),
+        ("time_per_unit", 1, 0.5, 2, 2),
+        ("salvage_value", draft["retail_price"], 0, 0.15, 2),
+        ("shortage_cost", draft["retail_price"], 0, 0.1, 2),
+    ):
+        draft[name] = round(base * rng.uniform(low, high), digits)
+    return draft
+
+
+def save_as_workbook(problem: Problem, path: Path) -> None:
+    """Write a problem made by `random_problem` as a plain workbook."""
+    fields = (
+        *("retailer", "retail_price", "market_price", "unit_cost", "mean_demand", "std_dev", "time_per_unit"),
+        *("salvage_value", "shortage_cost", "holding_cost", "tardiness_cost"),
+    )
+    book = openpyxl.Workbook(write_only=True)
+    orders, settings = book.create_sheet("Orders"), book.create_sheet("Settings")
+    orders.append([_label(field) for field in fields])
+    for order in problem.orders:
+        orders.append([getattr(order, field) for field in fields])
+    for field in ("production_start", "season_start", "production_end", "season_end", "due_dates"):
+        settings.append([_label(field), getattr(problem.timeline, field)])
+    book.save(path)
+
+
+def _label(field: str) -> str:
+    return field.replace("_", " ").capitalize()

@@ -1,0 +1,1 @@
+"""Quote prices and delivery dates to seasonal retailers."""

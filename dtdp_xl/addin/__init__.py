@@ -1,0 +1,1 @@
+"""The Excel add-in: its macros, its sources, and how it is built and installed."""

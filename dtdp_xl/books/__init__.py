@@ -1,0 +1,1 @@
+"""Adapters that read grids from, and write pages to, files and open workbooks."""

@@ -1,0 +1,43 @@
+"""The `dtdp-xl` command.
+
+Each module here has `register(commands)`, which adds its parsers and sets `run` to a function that
+returns the exit status. They import the heavy packages inside `run`, so `--help` and `doctor` work without them.
+"""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+
+from dtdp_xl.errors import DtdpError
+
+_MODULES = ("solve", "new", "export", "sweep", "study", "addin")
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 some workbook failed, 2 wrong usage."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not turn a retailer's name into a crash.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(
+        prog="dtdp-xl", description="Quote prices and delivery dates to seasonal retailers."
+    )
+    parser.add_argument("--version", action="version", version=f"dtdp-xl {version('dtdp-xl')}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name in _MODULES:
+        if find_spec(f"dtdp_xl.cli.{name}"):
+            import_module(f"dtdp_xl.cli.{name}").register(commands)
+    options = parser.parse_args(arguments)
+    try:
+        return int(options.run(options))
+    except DtdpError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return _INTERRUPTED

@@ -1,0 +1,1 @@
+"""Orders, demand, offers and plans: the mathematics, with no I/O."""

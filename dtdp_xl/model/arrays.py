@@ -1,0 +1,23 @@
+"""Array types, and the one search that the model runs on them."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Bools: TypeAlias = NDArray[np.bool_]
+# A number or an array of them. Formulas broadcast, so one definition serves a cell and a whole book.
+Numbers: TypeAlias = Any
+
+
+def least_whole(holds: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:
+    """The least whole number in [low, high] from which `holds` is true, or `high` if there is none."""
+    while np.any(unsettled := low < high):
+        middle = np.floor((low + high) / 2)
+        true = holds(middle)
+        high = np.where(unsettled & true, middle, high)
+        low = np.where(unsettled & ~true, middle + 1, low)
+    return high

@@ -1,0 +1,135 @@
+"""Algorithms I and II and the `best` rule, for many orders and dates at once.
+
+The thesis walks up one unit at a time. Here bisection finds where the walk starts, quantities are tried a
+block at a time, and the walk leaps over those that could not beat the best profit even at the last price.
+Nothing assumes that profit has a single peak, so the pairs are those of the walk for any demand family.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dtdp_xl.model.arrays import Floats, Ints, Numbers, least_whole
+from dtdp_xl.model.demand import Known
+from dtdp_xl.model.newsvendor import RATIO_TOLERANCE
+from dtdp_xl.model.problem import Pricing, Problem
+from dtdp_xl.model.prospects import Prospects
+
+# At the salvage value a retailer would order without end, so prices stay this share of r − g + b above it.
+_SALVAGE_MARGIN = 1e-6
+_BLOCK_CELLS = 500_000
+
+
+class Pairs(NamedTuple):
+    order: Ints
+    due: Floats
+    quantity: Floats
+    price: Floats
+
+
+def least_acceptable_quantity(problem: Problem, cases: Prospects) -> Floats:
+    """Algorithm II: the least quantity whose lowest price keeps the floor; NaN if that price is under cost."""
+    quantity = _first_quantity(problem, cases, as_printed=True)
+    at_market = (cases.due <= problem.timeline.season_start) | isinstance(cases.retailer.demand, Known)
+    price = cases.retailer.lowest_price(np.nan_to_num(quantity))
+    return np.where(at_market | (price >= problem.arrays.unit_cost[cases.order]), quantity, np.nan)
+
+
+def acceptable_pairs(problem: Problem, cases: Prospects) -> Iterator[Pairs]:
+    """In batches: the pairs that keep the floor and earn more than each smaller one of their date."""
+    book = problem.arrays
+    quantity = _first_quantity(problem, cases, as_printed=problem.settings.pricing is Pricing.ALGORITHM_1)
+    record = np.full(len(quantity), -np.inf)
+    rounds = 0
+    while (going := np.isfinite(quantity)).any():
+        cases, quantity, record = cases.take(going), quantity[going], record[going]
+        block = max(1, min(2 ** (rounds // 2), _BLOCK_CELLS // len(quantity)))
+        rounds += 1
+
+        cheapest = _cheapest_price(problem, cases)
+        prices = _next_prices(problem, cases, quantity, block)
+        ordered = cases.retailer.quantity(np.maximum(prices, cheapest))
+        needed = cases.required - book.money_tolerance[cases.order]
+        acceptable = (prices >= cheapest) & (ordered > 0) & (cases.retailer_profit(ordered, prices) >= needed)
+        profits = np.where(acceptable, book.profit(cases.order, ordered, prices), -np.inf)
+        records = np.maximum.accumulate(np.vstack([record, profits]))
+        step, case = np.nonzero(profits > records[:-1])
+        yield Pairs(cases.order[case], cases.due[case], ordered[step, case], prices[step, case])
+
+        record, pack = records[-1], cases.retailer.case_pack
+        quantity = np.maximum(quantity + pack, ordered[-1] + pack * acceptable[-1])
+        promising = _least_to_beat(problem, cases.order, record, prices[-1])
+        quantity = np.maximum(quantity, np.floor(promising / pack) * pack)
+        quantity[prices[-1] <= cheapest] = np.inf
+
+
+def _cheapest_price(problem: Problem, cases: Prospects) -> Numbers:
+    """No offer goes under cost, unless the order must be accepted."""
+    book, retailer = problem.arrays, cases.retailer
+    cost = book.unit_cost[cases.order] * ~book.is_committed[cases.order]
+    return np.maximum(cost, retailer.salvage_value + _SALVAGE_MARGIN * retailer.stake)
+
+
+def _first_quantity(problem: Problem, cases: Prospects, *, as_printed: bool) -> Floats:
+    """Bisection, which Proposition 1 allows: at its lowest price, a larger quantity leaves the retailer more."""
+    book, retailer = problem.arrays, cases.retailer
+    needed = cases.required - book.money_tolerance[cases.order]
+    pack = retailer.case_pack
+
+    def keeps_floor(packs: Numbers) -> Numbers:
+        return cases.retailer_profit(packs * pack, retailer.lowest_price(packs * pack)) >= needed
+
+    low = retailer.least_quantity
+    if as_printed:
+        # Steps B1 and B4 never look below the quantity ordered at the market price.
+        market_price = book.market_price[cases.order]
+        at_market = retailer.quantity(market_price)
+        is_late = cases.due > problem.timeline.season_start
+        looks_below = is_late & (cases.retailer_profit(at_market, market_price) >= needed)
+        low = np.where(looks_below, low, np.maximum(low, at_market))
+    high = np.maximum(retailer.quantity(_cheapest_price(problem, cases)), low)
+    packs = least_whole(keeps_floor, low / pack, high / pack)
+    return np.where(keeps_floor(packs), packs * pack, np.nan)
+
+
+def _next_prices(problem: Problem, cases: Prospects, quantity: Floats, block: int) -> Numbers:
+    """`block` falling prices for each case, which miss no offer from `quantity` up to where they end."""
+    retailer, settings = cases.retailer, problem.settings
+    steps = np.arange(block)[:, None]
+    quantities = quantity + steps * retailer.case_pack
+    if settings.pricing is Pricing.ALGORITHM_1 and not isinstance(retailer.demand, Known):
+        return retailer.lowest_price(quantities)
+
+    slack = RATIO_TOLERANCE * retailer.stake
+    too_high = retailer.lowest_price(retailer.allowed_up_to(quantities - 1)) - slack
+    spare = cases.retailer_profit(quantities, 0.0) - cases.required
+    if settings.pricing is Pricing.ALGORITHM_1:
+        return np.minimum(too_high - slack, spare / quantities)
+
+    at_floor = (spare + problem.arrays.money_tolerance[cases.order] / 2) / quantities
+    by_quantity = np.minimum(
+        np.ceil(too_high / settings.price_step) - 1, np.floor(at_floor / settings.price_step)
+    )
+    # A large order has many quantities to a price, a small one many prices to a quantity: take the faster walk.
+    by_price = by_quantity[0] - steps
+    ticks = np.where(by_price[-1] < by_quantity[-1], by_price, by_quantity)
+    return price_of_ticks(ticks, settings.price_step)
+
+
+def price_of_ticks(ticks: Numbers, step: float) -> Numbers:
+    """`ticks` × `step` as the double nearest to the decimal: 0.7, not 0.7000000000000001."""
+    ticks_per_unit = round(1 / step)
+    return ticks / ticks_per_unit if abs(ticks_per_unit * step - 1) < 1e-14 else np.round(ticks * step, 10)
+
+
+def _least_to_beat(problem: Problem, order: Ints, record: Floats, price: Floats) -> Floats:
+    """No smaller quantity earns over `record` at `price` or less: a root of Eq. (4). Infinite if none does."""
+    book = problem.arrays
+    curve = book.holding_cost[order] * book.time_per_unit[order] / 2
+    slope = price - book.unit_cost[order] - curve
+    target = record + book.setup_cost[order]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        root = 2 * target / (slope + np.sqrt(slope * slope - 4 * curve * target))
+    # A loss only deepens with more units at a lower price.
+    return np.where(np.isinf(record), 0.0, np.where((target >= 0) & (root >= 0), root, np.inf))

@@ -1,0 +1,218 @@
+"""Time: the four key moments, the due dates, the plant's calendar and the shape of the season.
+
+Two scales are in use. The *clock* is the user's numbers or, with a calendar, days (`date.toordinal()`,
+at that day's morning). *Machine time* counts work from production start: in the clock's unit or, with a
+calendar, in working days of `hours_per_day` hours. The solver sees machine time alone.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from dtdp_xl.limits import MAX_CALENDAR_DAYS, MAX_DUE_DATES, MAX_NUMBER
+from dtdp_xl.model.arrays import Floats, Numbers
+from dtdp_xl.model.faults import Fault, refuse
+
+DueDates = int | Literal["daily", "weekly"] | tuple[float, ...]
+
+_DAYS_APART = {"daily": 1, "weekly": 7}
+_SHIFT_START_HOUR = 8.0
+
+
+def day_number(day: date) -> float:
+    """The morning of `day` on the calendar clock. An end that includes its day is this plus 1."""
+    return float(day.toordinal())
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """When the plant works. Monday is weekday 0; `exceptions` gives the hours of single days."""
+
+    hours_per_day: float = 8.0
+    working_days: frozenset[int] = frozenset(range(5))
+    exceptions: Mapping[date, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        refuse("Calendar", vars(self), calendar_faults(vars(self)))
+
+    def hours_on(self, day: date) -> float:
+        return self.exceptions.get(day, self.hours_per_day if day.weekday() in self.working_days else 0.0)
+
+
+def calendar_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
+    """What is wrong with those fields of a `Calendar` that are present."""
+    if not 0 < values.get("hours_per_day", 8) <= 24:
+        yield Fault("hours_per_day", "a number of hours above 0 and at most 24")
+    if not set(values.get("working_days", ())) <= set(range(7)):
+        yield Fault("working_days", "weekdays from 0 (Monday) to 6 (Sunday)")
+    if not all(0 <= hours <= 24 for hours in values.get("exceptions", {}).values()):
+        yield Fault("exceptions", "a number of hours from 0 to 24")
+
+
+@dataclass(frozen=True)
+class SeasonCurve:
+    """Demand's weight in each period. Period i runs from `edges[i]` to `edges[i + 1]`, evenly within itself."""
+
+    edges: tuple[float, ...]
+    weights: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        faults = []
+        if len(self.edges) != len(self.weights) + 1 or not all(a < b for a, b in pairwise(self.edges)):
+            faults.append(Fault("edges", "rising times, one more than there are weights"))
+        if not (all(weight >= 0 for weight in self.weights) and 0 < sum(self.weights) < math.inf):
+            faults.append(Fault("weights", "numbers of 0 or more, not all 0"))
+        refuse("Season curve", vars(self), faults)
+
+    def share_left(self, time: Numbers) -> Numbers:
+        to_come = np.append(np.cumsum(self.weights[::-1])[::-1], 0.0)
+        return np.interp(time, self.edges, to_come / to_come[0])
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """t1 to t4 on the clock. `due_dates` is a count, `daily`, `weekly` or a list of times."""
+
+    production_start: float
+    season_start: float
+    production_end: float
+    season_end: float
+    due_dates: DueDates = 12
+    calendar: Calendar | None = None
+
+    def __post_init__(self) -> None:
+        refuse("Timeline", vars(self), timeline_faults(vars(self)))
+
+    @cached_property
+    def due_times(self) -> Floats:
+        """The dates that can be quoted, rising. The first is the season start."""
+        first, last = self.season_start, max(self.production_end, self.season_start)
+        times: Iterable[float]
+        if isinstance(self.due_dates, tuple):
+            times = self.due_dates
+        elif isinstance(self.due_dates, str):
+            times = [*np.arange(first, last, _DAYS_APART[self.due_dates]), last]
+        else:
+            spaced = np.linspace(first, last, self.due_dates)
+            times = np.floor(spaced + 0.5) if self.calendar else spaced
+        return np.unique(np.array([first, *times], dtype=float))
+
+    def share_left(self, time: Numbers, season: SeasonCurve | None = None) -> Numbers:
+        """s: the share of the season's demand that comes after `time`."""
+        if season:
+            return season.share_left(time)
+        return np.clip((self.season_end - time) / (self.season_end - self.season_start), 0.0, 1.0)
+
+    def capacity(self, time: Numbers) -> Numbers:
+        """The machine time available from production start to `time`."""
+        elapsed = np.clip(time, self.production_start, self.production_end) - self.production_start
+        if not self.calendar:
+            return elapsed
+        return np.interp(elapsed, np.arange(len(self._worked_before)), self._worked_before)
+
+    @cached_property
+    def total_capacity(self) -> float:
+        return float(self.capacity(self.production_end))
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Machine time too small to be anything but the rounding of doubles, as in 3 × 0.1 > 0.3."""
+        return 1e-11 * self.total_capacity
+
+    def time_at(self, machine_time: Numbers, side: Literal["start", "finish"]) -> Numbers:
+        """The clock when `machine_time` has been worked.
+
+        At the end of a shift, a job finishes that evening and the next starts on the next working morning.
+        """
+        if not self.calendar:
+            return self.production_start + machine_time
+        open_days = np.flatnonzero(np.diff(self._worked_before))
+        nudged = machine_time + (2 if side == "start" else -2) * self.tolerance
+        day = open_days[np.maximum(np.searchsorted(self._worked_before[open_days], nudged) - 1, 0)]
+        hours = np.diff(self._worked_before)[day] * self.calendar.hours_per_day
+        worked = np.clip((machine_time - self._worked_before[day]) * self.calendar.hours_per_day, 0, hours)
+        return self.production_start + day + (np.minimum(_SHIFT_START_HOUR, 24 - hours) + worked) / 24
+
+    def shown(self, time: float) -> float | datetime:
+        """A clock time as the user knows it: the number itself, or a date and time to the second."""
+        if not self.calendar:
+            return float(time)
+        day = math.floor(time)
+        return datetime.fromordinal(day) + timedelta(seconds=round((time - day) * 86_400))
+
+    def describe_time(self, time: float) -> str:
+        shown = self.shown(time)
+        return f"{shown:%Y-%m-%d}" if isinstance(shown, datetime) else f"{shown:,.10g}"
+
+    def describe_work(self, machine_time: float) -> str:
+        if self.calendar:
+            return f"{machine_time * self.calendar.hours_per_day:,.6g} hours"
+        return f"{machine_time:,.6g} time units"
+
+    @cached_property
+    def _worked_before(self) -> Floats:
+        """Machine time before each morning, from production start to production end."""
+        assert self.calendar
+        days = range(int(self.production_start), int(self.production_end))
+        hours = [self.calendar.hours_on(date.fromordinal(day)) for day in days]
+        return np.cumsum([0.0, *hours]) / self.calendar.hours_per_day
+
+
+def timeline_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
+    """What is wrong with those fields of a `Timeline` that are present."""
+    on_calendar = values.get("calendar") is not None
+    times: dict[str, float] = {}
+    for name in ("production_start", "season_start", "production_end", "season_end"):
+        if name not in values:
+            continue
+        if not abs(values[name]) <= MAX_NUMBER:
+            yield Fault(name, f"a number no larger than {MAX_NUMBER:,.0f}")
+        elif on_calendar and (values[name] % 1 or not 1 <= values[name] < date.max.toordinal()):
+            yield Fault(name, "a whole day before the year 9999 ends")
+        else:
+            times[name] = values[name]
+
+    # A missing time is NaN, which fails every comparison and so adds no fault of its own.
+    start, season_start, end, season_end = (
+        times.get(name, math.nan)
+        for name in ("production_start", "season_start", "production_end", "season_end")
+    )
+    if season_start < start:
+        yield Fault("season_start", "a time no earlier than Production start")
+    if end <= start:
+        yield Fault("production_end", "a time after Production start")
+    elif end > season_end > season_start:
+        yield Fault("production_end", "a time no later than Season end")
+    elif on_calendar and end - start > MAX_CALENDAR_DAYS:
+        yield Fault("production_end", f"a date within {MAX_CALENDAR_DAYS:,} days of Production start")
+    if season_end <= season_start:
+        yield Fault("season_end", "a time after Season start")
+    if "due_dates" in values:
+        yield from _due_date_faults(values["due_dates"], season_start, end, season_end, on_calendar)
+
+
+def _due_date_faults(
+    due_dates: DueDates, season_start: float, production_end: float, season_end: float, on_calendar: bool
+) -> Iterator[Fault]:
+    count: float
+    if isinstance(due_dates, tuple):
+        count = len(due_dates)
+        if any(math.isnan(time) or time < season_start or time >= season_end for time in due_dates):
+            yield Fault("due_dates", "dates from Season start on and before the season ends")
+    elif isinstance(due_dates, str):
+        if not on_calendar or due_dates not in _DAYS_APART:
+            yield Fault("due_dates", "a count or a list, or daily or weekly when the four times are dates")
+            return
+        count = (production_end - season_start) / _DAYS_APART[due_dates] + 1
+    else:
+        count = due_dates
+        if not isinstance(due_dates, int | np.integer) or due_dates < 1:
+            yield Fault("due_dates", "a whole number of 1 or more")
+    if count > MAX_DUE_DATES:
+        yield Fault("due_dates", f"at most {MAX_DUE_DATES:,} due dates")

@@ -1,0 +1,1 @@
+"""The PuLP models, and the searches and bounds that speed them up."""

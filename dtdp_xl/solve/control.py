@@ -1,0 +1,58 @@
+"""How long a search may run, and how it reports and is stopped."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from dtdp_xl.model.plan import Contract
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of one contract's search, `seconds` after it began."""
+
+    contract: Contract
+    profit: float
+    bound: float
+    seconds: float
+
+
+Reporter = Callable[[Progress], None]
+
+
+class Clock:
+    """A time limit that starts now, and that `stop` ends early."""
+
+    def __init__(self, limit: float, stop: threading.Event | None = None) -> None:
+        self._start, self._limit = time.monotonic(), limit
+        self.stop = stop or threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.stop.is_set() else max(self._limit - self.elapsed, 0.0)
+
+
+@contextmanager
+def stop_on_ctrl_c(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C sets `stop`, so that the best plan so far is kept. A second one interrupts as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def on_signal(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
