@@ -46,13 +46,10 @@ def _check_terms(problem: Problem, contract: Contract, order: Ints, column: dict
     price, due, quantity = column["price"], column["due"], column["quantity"]
     agreed = book.is_agreed[order]
     agreed_terms = np.array(
-        [
-            (one.agreed_price, one.agreed_due, one.agreed_quantity)
-            for one in (problem.orders[i] for i in order)
-        ],
+        [(one.agreed_price, one.agreed_due, one.agreed_quantity) for one in (problem.orders[i] for i in order)],
         dtype=float,
     )
-    yield "is not on its agreed terms", ~agreed | np.all(agreed_terms.T == [price, due, quantity], axis=0)
+    yield "is not on its agreed terms", ~agreed | np.all([price, due, quantity] == agreed_terms.T, axis=0)
 
     exempt = agreed | ((price == book.market_price[order]) & (due == timeline.season_start))
     if contract is Contract.FWPT:
@@ -96,9 +93,7 @@ def _check_schedule(problem: Problem, contract: Contract, order: Ints, column: d
 def _check_money(problem: Problem, contract: Contract, order: Ints, column: dict[str, Floats]) -> _Checks:
     book, timeline = problem.arrays, problem.timeline
     price, quantity = column["price"], column["quantity"]
-    lateness = np.maximum(column["load"] - timeline.capacity(column["due"]), 0.0) * (
-        contract is Contract.FWPT
-    )
+    lateness = np.maximum(column["load"] - timeline.capacity(column["due"]), 0.0) * (contract is Contract.FWPT)
     yield "has the wrong lateness", np.abs(lateness - column["lateness"]) <= 2 * timeline.tolerance
 
     penalty = book.tardiness_cost[order] * quantity * column["lateness"]

@@ -31,9 +31,6 @@ def sign_faults(
 
 def refuse(subject: str, values: Mapping[str, Any], faults: Iterable[Fault]) -> None:
     """Raise all the faults at once, if there are any."""
-    issues = [
-        Issue(f"{subject}: {field} is {values.get(field)!r}; expected {expected}")
-        for field, expected in faults
-    ]
+    issues = [Issue(f"{subject}: {field} is {values.get(field)!r}; expected {expected}") for field, expected in faults]
     if issues:
         raise InputError(issues)

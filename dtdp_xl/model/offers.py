@@ -74,7 +74,7 @@ def _standing_pairs(problem: Problem) -> Pairs:
             book.market_price,
         ]
     )
-    for number in np.flatnonzero(book.is_agreed):
+    for number in np.flatnonzero(book.is_agreed).tolist():
         order = problem.orders[number]
         terms[:, number] = order.agreed_due, order.agreed_quantity, order.agreed_price
     wanted = np.flatnonzero(terms[1] > 0)
@@ -84,9 +84,7 @@ def _standing_pairs(problem: Problem) -> Pairs:
 def _discounted_pairs(problem: Problem) -> Iterator[Pairs]:
     book, times = problem.arrays, problem.timeline.due_times
     is_open = ~book.is_agreed & (book.mean_demand > 0)
-    order, date = np.nonzero(
-        is_open[:, None] & (times <= book.latest_due[:, None] + problem.timeline.tolerance)
-    )
+    order, date = np.nonzero(is_open[:, None] & (times <= book.latest_due[:, None] + problem.timeline.tolerance))
     for first in range(0, len(order), _CASES_AT_ONCE):
         part = slice(first, first + _CASES_AT_ONCE)
         for cases in prospects(problem, order[part], times[date[part]]):

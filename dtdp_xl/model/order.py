@@ -125,6 +125,4 @@ def _demand_faults(values: Mapping[str, Any], mean: float, sd: float) -> Iterato
     elif mean == 0 and sd > 0 and distribution != Distribution.POISSON:
         yield Fault("mean_demand", "a number above 0, since the standard deviation is")
     elif distribution == Distribution.NEGATIVE_BINOMIAL and 0 < sd * sd <= mean * (1 + 1e-9):
-        yield Fault(
-            "std_dev", f"a deviation above √mean = {math.sqrt(mean):,.6g} for negative binomial demand"
-        )
+        yield Fault("std_dev", f"a deviation above √mean = {math.sqrt(mean):,.6g} for negative binomial demand")

@@ -108,9 +108,7 @@ def _next_prices(problem: Problem, cases: Prospects, quantity: Floats, block: in
         return np.minimum(too_high - slack, spare / quantities)
 
     at_floor = (spare + problem.arrays.money_tolerance[cases.order] / 2) / quantities
-    by_quantity = np.minimum(
-        np.ceil(too_high / settings.price_step) - 1, np.floor(at_floor / settings.price_step)
-    )
+    by_quantity = np.minimum(np.ceil(too_high / settings.price_step) - 1, np.floor(at_floor / settings.price_step))
     # A large order has many quantities to a price, a small one many prices to a quantity: take the faster walk.
     by_price = by_quantity[0] - steps
     ticks = np.where(by_price[-1] < by_quantity[-1], by_price, by_quantity)

@@ -161,7 +161,7 @@ class Timeline:
         assert self.calendar
         days = range(int(self.production_start), int(self.production_end))
         hours = [self.calendar.hours_on(date.fromordinal(day)) for day in days]
-        return np.cumsum([0.0, *hours]) / self.calendar.hours_per_day
+        return np.asarray(np.cumsum([0.0, *hours]) / self.calendar.hours_per_day)
 
 
 def timeline_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
@@ -180,8 +180,7 @@ def timeline_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
 
     # A missing time is NaN, which fails every comparison and so adds no fault of its own.
     start, season_start, end, season_end = (
-        times.get(name, math.nan)
-        for name in ("production_start", "season_start", "production_end", "season_end")
+        times.get(name, math.nan) for name in ("production_start", "season_start", "production_end", "season_end")
     )
     if season_start < start:
         yield Fault("season_start", "a time no earlier than Production start")
