@@ -1,0 +1,192 @@
+"""A plan and a menu as tables: the Plan, Baseline and Menu sheets, and what the cell functions spill."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from dtdp_xl.errors import DtdpError
+from dtdp_xl.model.arrays import Bools, Ints
+from dtdp_xl.model.offers import Menu
+from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.reasons import best_rows, rejection_reasons
+from dtdp_xl.model.risk import market_outlook, plan_outlook
+from dtdp_xl.sheets import layout
+from dtdp_xl.sheets.layout import COUNT, MONEY, PERCENT, Column
+from dtdp_xl.sheets.page import Area, Page, Style, Value
+from dtdp_xl.sheets.wording import (
+    CONTRACT_NAMES,
+    WAITING_NOTE,
+    Units,
+    price_format,
+    rate_format,
+    say_count,
+    say_money,
+    say_reason,
+    say_status,
+)
+
+MAX_MENU_ROWS = 50_000
+_REASON_WIDTH = 52
+
+
+def plan_rows(solution: Solution, contract: Contract) -> list[list[Value]]:
+    """The header, the accepted orders in production sequence, then the rejected ones."""
+    plan = solution.dtdp if contract == Contract.DTDP else solution.fwpt
+    if not plan:
+        raise DtdpError(f"The {Contract(contract).name} contract was not solved.")
+    return layout.table_rows(_plan_columns(solution, plan))
+
+
+def menu_rows(problem: Problem, menu: Menu, plan: Plan | None = None) -> list[list[Value]]:
+    """The header and every pair. With a plan, a last column marks its choices."""
+    return layout.table_rows(_menu_columns(problem, menu, plan))
+
+
+def plan_page(solution: Solution, plan: Plan) -> Page:
+    problem, is_dtdp = solution.problem, plan.contract is Contract.DTDP
+    name = "Plan" if is_dtdp else "Baseline"
+    note = (
+        f"{len(plan.lines):,} of {say_count(len(problem.orders), 'order')} accepted, in production sequence, "
+        f"for a profit of {say_money(plan.profit)}. {say_status(plan, problem.settings.gap)} "
+        "A retailer's floor is its expected profit on market terms: the market price, delivered at season start."
+    )
+    if problem.timeline.calendar:
+        note += " An order is finished by the morning of its due date." if is_dtdp else ""
+    if not is_dtdp:
+        note += f" {WAITING_NOTE} The columns from “after waiting” on count them."
+    columns = _plan_columns(solution, plan)
+    page = layout.table_page(name, f"{name}: {CONTRACT_NAMES[plan.contract]}", note, columns)
+    page.frozen_columns = 2
+    first, last, right = page.frozen_rows + len(plan.lines), len(page.rows) - 1, len(columns) - 1
+    if first <= last:
+        page.widths[right] = _REASON_WIDTH
+        page.styles.append((Area(first, 0, last, right), replace(layout.MUTED, vertical="top")))
+        page.styles.append((Area(first, right, last, right), Style(wrap=True)))
+        tallest = layout.text_height(max((str(row[right]) for row in page.rows[first:]), key=len), _REASON_WIDTH)
+        page.heights |= dict.fromkeys(range(first, last + 1), tallest)
+    return page
+
+
+def menu_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
+    note = (
+        "The pairs of price and due date that leave the retailer at least its floor, with the quantity it would "
+        "order. A pair that needs more units for no more profit at the same date is left out."
+    )
+    if len(menu) > MAX_MENU_ROWS:
+        note = f"{menu_cut_note(menu)} {note}"
+        menu = menu.take(_most_useful(problem, menu, plan))
+    page = layout.table_page("Menu", "Menu: what could be quoted under DTDP", note, _menu_columns(problem, menu, plan))
+    page.frozen_columns = 2
+    chosen = (np.flatnonzero(_is_chosen(problem, menu, plan)) + page.frozen_rows).tolist()
+    page.styles += [(Area(row, 0, row, len(page.widths) - 1), layout.HIGHLIGHT) for row in chosen]
+    return page
+
+
+def menu_cut_note(menu: Menu) -> str:
+    return (
+        f"Menu shows {MAX_MENU_ROWS:,} of the {len(menu):,} pairs: for each order the chosen one and the most "
+        "profitable at the dates nearest to it. The plan was made from all of them."
+    )
+
+
+def best_of_each_date(menu: Menu) -> Ints:
+    """The rows that earn the most for their order and date."""
+    is_new = (np.diff(menu.order, prepend=-1) != 0) | (np.diff(menu.due, prepend=np.nan) != 0)
+    return best_rows(np.cumsum(is_new), menu.profit)
+
+
+def _plan_columns(solution: Solution, plan: Plan) -> list[Column]:
+    problem, lines = solution.problem, plan.lines
+    units, reasons = Units(problem.timeline), rejection_reasons(solution, plan)
+    outlook, market = plan_outlook(problem, plan), market_outlook(problem, plan)
+    prices = [line.price for line in lines]
+    market_prices = [problem.orders[line.order].market_price for line in lines]
+    rates = [units.rate(line.profit / line.machine_time) for line in lines]
+
+    def accepted(title: str, values: Iterable[Value], number_format: str) -> Column:
+        known = (None if isinstance(value, float) and math.isnan(value) else value for value in values)
+        return Column(title, [*known, *[None] * len(reasons)], number_format)
+
+    lateness = [
+        accepted(f"Lateness ({units.work_unit}s)", (units.work(line.lateness) for line in lines), units.work_format),
+        accepted("Penalty", (line.penalty for line in lines), MONEY),
+    ]
+    waiting = [accepted("Retailer's profit after waiting", outlook.profit.tolist(), MONEY)]
+    is_fwpt = plan.contract is Contract.FWPT
+    statuses = ["Agreed" if problem.orders[line.order].is_agreed else "Accepted" for line in lines]
+    return [
+        *_name_columns(problem, [*(line.order for line in lines), *reasons]),
+        Column("Status", [*statuses, *["Rejected"] * len(reasons)]),
+        accepted("Price", prices, price_format(prices)),
+        accepted("Discount", (1 - price / full for price, full in zip(prices, market_prices, strict=True)), PERCENT),
+        accepted("Due date", units.times(line.due for line in lines), units.date_format),
+        accepted("Quantity", (line.quantity for line in lines), COUNT),
+        accepted("Start", units.times(line.start for line in lines), units.moment_format),
+        accepted("Finish", units.times(line.finish for line in lines), units.moment_format),
+        accepted(f"Machine {units.work_unit}s", (units.work(line.machine_time) for line in lines), units.work_format),
+        *lateness * is_fwpt,
+        accepted("Manufacturer's profit", (line.profit for line in lines), MONEY),
+        accepted(f"Profit per {units.work_unit}", rates, rate_format(rates)),
+        accepted("Retailer's profit", (line.retailer_profit for line in lines), MONEY),
+        accepted("Retailer's floor", (line.floor for line in lines), MONEY),
+        *waiting * is_fwpt,
+        accepted("Chance of a loss", outlook.loss_chance.tolist(), PERCENT),
+        accepted("Chance of a loss on market terms", market.loss_chance.tolist(), PERCENT),
+        accepted("Demand served", outlook.share_served.tolist(), PERCENT),
+        accepted("Demand served on market terms", market.share_served.tolist(), PERCENT),
+        Column("Reason", [*[None] * len(lines), *(say_reason(why, plan.contract, units) for why in reasons.values())]),
+    ]
+
+
+def _menu_columns(problem: Problem, menu: Menu, plan: Plan | None) -> list[Column]:
+    book, units = problem.arrays, Units(problem.timeline)
+    dates, date_of = np.unique(menu.due, return_inverse=True)
+    shown = units.times(dates.tolist())
+    columns = [
+        *_name_columns(problem, menu.order.tolist()),
+        Column("Due date", [shown[date] for date in date_of.tolist()], units.date_format),
+        Column("Price", menu.price.tolist(), price_format(menu.price)),
+        Column("Discount", (1 - menu.price / book.market_price[menu.order]).tolist(), PERCENT),
+        Column("Quantity", menu.quantity.tolist(), COUNT),
+        Column(f"Machine {units.work_unit}s", units.work(menu.machine_time).tolist(), units.work_format),
+        Column("Manufacturer's profit", menu.profit.tolist(), MONEY),
+        Column("Retailer's profit", menu.retailer_profit.tolist(), MONEY),
+        Column("Retailer's floor", book.floor[menu.order].tolist(), MONEY),
+    ]
+    if plan:
+        columns.append(Column("Chosen", ["Yes" if chosen else None for chosen in _is_chosen(problem, menu, plan)]))
+    return columns
+
+
+def _name_columns(problem: Problem, orders: list[int]) -> list[Column]:
+    return [
+        Column("Retailer", [problem.orders[number].retailer for number in orders]),
+        Column("Product", [problem.orders[number].product for number in orders]),
+    ]
+
+
+def _planned_terms(problem: Problem, plan: Plan) -> np.ndarray:
+    """Three rows, for due date, quantity and price, with a column per order. A rejected one has NaN."""
+    terms = np.full((3, len(problem.orders)), np.nan)
+    for line in plan.lines:
+        terms[:, line.order] = line.due, line.quantity, line.price
+    return terms
+
+
+def _is_chosen(problem: Problem, menu: Menu, plan: Plan) -> Bools:
+    matches = _planned_terms(problem, plan)[:, menu.order] == [menu.due, menu.quantity, menu.price]
+    return np.asarray(matches.all(axis=0))
+
+
+def _most_useful(problem: Problem, menu: Menu, plan: Plan) -> Ints:
+    """Orders take turns to keep a row. A rejected order's dates are counted from the season start."""
+    is_lesser = np.ones(len(menu), dtype=bool)
+    is_lesser[best_of_each_date(menu)] = False
+    planned_due = np.nan_to_num(_planned_terms(problem, plan)[0], nan=problem.timeline.season_start)
+    distance = np.abs(menu.due - planned_due[menu.order])
+    ranked = np.lexsort((distance, is_lesser, ~_is_chosen(problem, menu, plan), menu.order))
+    turn = np.arange(len(menu)) - np.searchsorted(menu.order, menu.order)
+    return np.sort(ranked[np.argsort(turn, kind="stable")[:MAX_MENU_ROWS]])
