@@ -1,0 +1,45 @@
+"""Faults of a file as a whole, in the planner's words."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile
+
+from dtdp_xl.errors import InputError, Issue
+
+# What parsers raise on bytes that break their format. lxml's errors are SyntaxErrors.
+_MALFORMED = (
+    *(BadZipFile, zlib.error, EOFError, NotImplementedError, ExpatError, SyntaxError),
+    *(struct.error, LookupError, ValueError, OverflowError),
+)
+
+
+def refusal(message: str, sheet: str | None = None, cell: str | None = None) -> InputError:
+    return InputError([Issue(message, sheet, cell)])
+
+
+def damaged(path: Path) -> InputError:
+    return refusal(
+        f"{path.name} is damaged or truncated (cut short). Get a fresh copy, or let Excel repair it and save it again."
+    )
+
+
+def encrypted(path: Path) -> InputError:
+    return refusal(f"{path.name} is encrypted with a password. Open it, and save a copy without the password.")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever stops a file from being read into a plain message."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise refusal(f"{path} does not exist.") from None
+    except OSError as error:
+        reason = "it is a folder" if path.is_dir() else error.strerror or error
+        raise refusal(f"{path} cannot be read: {reason}.") from error
+    except _MALFORMED as error:
+        raise damaged(path) from error

@@ -1,0 +1,71 @@
+"""Collects a sheet's cells into a grid, and refuses a sheet that is too large while it is still small."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from dtdp_xl.books.faults import refusal
+from dtdp_xl.limits import MAX_ORDERS
+from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, address
+
+# A sheet's name to the most rows it may fill, or to 0 if its cells are not wanted.
+RowLimit: TypeAlias = Callable[[str], int]
+
+MAX_ROWS = 10 * MAX_ORDERS
+# Blank cells to the left of a filled one count too, since they take memory.
+MAX_CELLS = 100 * MAX_ORDERS
+# Excel's own limit is 32,767, and an escaped character takes seven.
+MAX_TEXT = 250_000
+
+_ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+
+
+def binary_error(code: int) -> ErrorCell:
+    """An error as .xls and .xlsb files number it."""
+    return ErrorCell(_ERROR_CODES.get(code, "#ERROR!"))
+
+
+class GridBuilder:
+    def __init__(self, name: str, max_rows: int) -> None:
+        self.name, self._max_rows = name, max_rows
+        self._rows: dict[int, list[Cell]] = {}
+        self._hidden: set[int] = set()
+        self._size = 0
+
+    def put(self, row: int, column: int, value: Cell) -> None:
+        if value is None or value == "":
+            return
+        cells = self._rows.get(row)
+        if cells is None:
+            if len(self._rows) >= self._max_rows:
+                raise refusal(
+                    f"The sheet fills more than {self._max_rows:,} rows; the limit is {MAX_ORDERS:,} orders, and "
+                    f"{MAX_ROWS:,} rows on the other input sheets. Split the book.",
+                    self.name,
+                )
+            cells = self._rows[row] = []
+        gap = column - len(cells)
+        if gap < 0:
+            cells[column] = value
+            return
+        self._size += gap + 1
+        if self._size > MAX_CELLS:
+            raise refusal(
+                f"The sheet spans more than the limit of {MAX_CELLS:,} cells. Delete the columns that are not needed.",
+                self.name,
+                address(row, column),
+            )
+        if gap:
+            cells.extend([None] * gap)
+        cells.append(value)
+
+    def hide(self, row: int) -> None:
+        """Call it once the row's cells are in. An empty row is not worth remembering."""
+        if row in self._rows:
+            self._hidden.add(row)
+
+    def check_text(self, text: str, row: int, column: int) -> None:
+        if len(text) > MAX_TEXT:
+            raise refusal("The cell holds more text than Excel allows. Shorten it.", self.name, address(row, column))
+
+    def grid(self) -> Grid:
+        return Grid(self.name, dict(sorted(self._rows.items())), frozenset(self._hidden))

@@ -1,0 +1,188 @@
+"""Reads .xlsx, .xlsm and Strict OOXML as a stream, by the cells' own addresses and cached values."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import cache
+
+from dtdp_xl.books.faults import refusal
+from dtdp_xl.books.markup import Element, is_true, stream, unescape_text
+from dtdp_xl.books.package import Package
+from dtdp_xl.books.read.builder import MAX_CELLS, MAX_TEXT, GridBuilder, RowLimit
+from dtdp_xl.books.serials import DateSystem, Shown, shown_as
+from dtdp_xl.books.workbook_part import date_system, refuse_newer_format, sheets_of
+from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, UncachedFormula
+
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
+
+
+def read_xlsx(package: Package, row_limit: RowLimit) -> list[Grid]:
+    root = package.tree(package.main_part)
+    refuse_newer_format(root)
+    strings, shown, dates = _SharedStrings(package), _number_formats(package), date_system(root)
+    readers = []
+    for sheet in sheets_of(package, root):
+        limit = row_limit(sheet.title)
+        readers.append(reader := _SheetReader(GridBuilder(sheet.title, limit), strings, shown, dates))
+        if limit and sheet.part:
+            for _ in stream(_without_empty_rows(package.chunks(sheet.part)), reader.start, reader.end, reader.text):
+                pass
+    strings.verify()
+    if _is_from_script(root) and not any(reader.has_results for reader in readers):
+        for reader in readers:
+            for row, column in reader.zero_results:
+                reader.cells.put(row, column, UncachedFormula())
+    return [reader.cells.grid() for reader in readers]
+
+
+def _is_from_script(root: Element) -> bool:
+    """XlsxWriter, and so pandas, stores 0 as the result of every formula and leaves this mark."""
+    calculation = root.find("{*}calcPr")
+    return calculation is not None and calculation.get("calcId") == "124519" and "fullCalcOnLoad" in calculation.attrib
+
+
+def _number_formats(package: Package) -> dict[str, Shown]:
+    """The style indices that show a number as something else."""
+    part = package.linked(package.main_part, "styles")
+    if part is None:
+        return {}
+    root = package.tree(part)
+    codes = {int(code.get("numFmtId", 0)): code.get("formatCode") for code in root.iterfind("{*}numFmts/{*}numFmt")}
+    ids = [int(style.get("numFmtId", 0)) for style in root.iterfind("{*}cellXfs/{*}xf")]
+    shown = {format_id: shown_as(format_id, codes.get(format_id)) for format_id in set(ids)}
+    return {str(index): shown[format_id] for index, format_id in enumerate(ids) if shown[format_id] != "number"}
+
+
+def _without_empty_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cut out runs of rows that hold only formats, which a byte search finds far faster than a parser."""
+    for chunk in chunks:
+        first, last = chunk.find(b"<row "), chunk.rfind(b'<row r="')
+        is_empty = 0 <= first < last and all(chunk.find(tag, first, last) < 0 for tag in (b"<v", b"<f", b"<i", b"<!"))
+        yield chunk[:first] + chunk[last:] if is_empty else chunk
+
+
+@cache
+def _column_index(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(f"{letters!r} is not a column")
+    return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def iso_value(text: str) -> datetime | timedelta:
+    """A date, time of day or duration as Strict OOXML and OpenDocument spell them."""
+    if match := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if match[1] else 1)
+    if re.match(r"T?\d\d:", text):
+        return iso_value(f"2000-01-01T{text.removeprefix('T')}") - datetime(2000, 1, 1)  # type: ignore[operator]
+    return datetime.fromisoformat(text).replace(tzinfo=None)
+
+
+class _SharedStrings:
+    """Parsed only as far as the input sheets reach into it, since other sheets may hold far more text."""
+
+    def __init__(self, package: Package) -> None:
+        part = package.linked(package.main_part, "sharedStrings")
+        self._chunks = package.chunks(part) if part else iter(())
+        self._steps = stream(self._chunks, self._start, self._end, self._text)
+        self._strings: list[str] = []
+        self._current, self._in_text, self._in_phonetic = "", False, False
+
+    def __getitem__(self, index: int) -> str:
+        while index >= len(self._strings) and next(self._steps, True) is None:
+            if len(self._strings) > MAX_CELLS:
+                raise refusal(
+                    f"The workbook holds more than the limit of {MAX_CELLS:,} different texts. "
+                    "Copy the input sheets to a workbook of their own."
+                )
+        return self._strings[index]
+
+    def verify(self) -> None:
+        for _ in self._chunks:
+            pass
+
+    def _start(self, tag: str, _: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        self._in_phonetic |= tag == "rPh"
+        self._in_text = tag == "t" and not self._in_phonetic
+
+    def _text(self, text: str) -> None:
+        if self._in_text and len(self._current) <= MAX_TEXT:
+            self._current += text
+
+    def _end(self, tag: str) -> None:
+        self._in_text = False
+        if tag.rpartition(":")[2] == "si":
+            self._strings.append(unescape_text(self._current))
+            self._current, self._in_phonetic = "", False
+
+
+class _SheetReader:
+    def __init__(self, cells: GridBuilder, strings: _SharedStrings, shown: dict[str, Shown], dates: DateSystem) -> None:
+        self.cells, self._strings, self._shown, self._dates = cells, strings, shown, dates
+        self.zero_results: list[tuple[int, int]] = []
+        self.has_results = False
+        self._row = self._column = -1
+        self._cell: dict[str, str] = {}
+        self._value: str | None = None
+        self._in_value = self._in_phonetic = self._has_formula = self._is_hidden = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            self._cell, self._value, self._has_formula, self._in_phonetic = attributes, None, False, False
+            place = attributes.get("r")
+            self._column = _column_index(place.rstrip("0123456789")) if place else self._column + 1
+        elif tag == "v" or tag == "t":
+            self._in_value, self._value = not self._in_phonetic, self._value or ""
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._is_hidden = is_true(attributes.get("hidden"))
+        elif tag == "f":
+            self._has_formula = True
+        elif tag == "is":
+            self._value = ""
+        elif tag == "rPh":
+            self._in_phonetic = True
+        elif ":" in tag:
+            self.start(tag.rpartition(":")[2], attributes)
+
+    def text(self, text: str) -> None:
+        if self._in_value:
+            self._value = self._value + text if self._value else text
+            self.cells.check_text(self._value, self._row, self._column)
+
+    def end(self, tag: str) -> None:
+        self._in_value = False
+        if tag == "c":
+            value = self._content()
+            self.cells.put(self._row, self._column, value)
+            if self._has_formula and self._value == "0":
+                self.zero_results.append((self._row, self._column))
+            elif self._has_formula and self._value:
+                self.has_results = True
+        elif tag == "row" and self._is_hidden:
+            self.cells.hide(self._row)
+        elif ":" in tag:
+            self.end(tag.rpartition(":")[2])
+
+    def _content(self) -> Cell:
+        text, kind = self._value, self._cell.get("t", "n")
+        if kind == "e":
+            return ErrorCell(text or "#ERROR!")
+        if not text:
+            is_empty_text = text is not None and kind in ("str", "inlineStr")
+            return UncachedFormula() if self._has_formula and not is_empty_text else None
+        if kind == "s":
+            shared = self._strings[int(text)]
+            self.cells.check_text(shared, self._row, self._column)
+            return shared
+        try:
+            if kind == "n":
+                shown = self._shown.get(self._cell.get("s", "0"))
+                return self._dates.value(float(text), shown) if shown else float(text)
+            if kind == "d":
+                return iso_value(text)
+        except ValueError:
+            # As text, the reader can name the cell that is wrong.
+            return text
+        return is_true(text.strip()) if kind == "b" else unescape_text(text)

@@ -1,0 +1,50 @@
+"""Dates as spreadsheets keep them: a count of days, shown through a number format."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal, TypeAlias
+
+Shown: TypeAlias = Literal["number", "date", "duration"]
+
+_BUILT_IN_DATES = {*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59), *range(71, 75), 77, 81}
+_BUILT_IN_DURATIONS = {*range(18, 22), 32, 33, 45, 46, 47, 75, 76, 78, 79, 80}
+# Quoted and escaped text, padding, and brackets other than elapsed time.
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?!h+\]|m+\]|s+\])[^\]]*\]|general|standard')
+
+
+def shown_as(format_id: int, code: str | None) -> Shown:
+    """What a number format makes of a number. A built-in format has no `code` in the file."""
+    if code is None:
+        return "date" if format_id in _BUILT_IN_DATES else "duration" if format_id in _BUILT_IN_DURATIONS else "number"
+    code = _LITERALS.sub("", code.lower()).partition(";")[0]
+    if re.search(r"[#?]|0", re.sub(r"s\]?[.,]0+", "s", code)):
+        return "number"
+    if re.search(r"[dy]", code):
+        return "date"
+    return "duration" if re.search(r"[hs\[]", code) else "date" if "m" in code else "number"
+
+
+@dataclass(frozen=True)
+class DateSystem:
+    """The 1900 system counts a 29 February 1900 that never was, so its first 59 days are one off."""
+
+    is_1904: bool = False
+
+    @property
+    def _epoch(self) -> datetime:
+        return datetime(1904, 1, 1) if self.is_1904 else datetime(1899, 12, 30)
+
+    def value(self, number: float, shown: Shown) -> float | datetime | timedelta:
+        """A number that no calendar can show stays a number."""
+        if shown == "number" or (shown == "date" and number < 0):
+            return number
+        try:
+            span = timedelta(milliseconds=round(number * 86_400_000))
+            return span if shown == "duration" else self._epoch + span + timedelta(not self.is_1904 and number < 60)
+        except (OverflowError, ValueError):
+            return number
+
+    def serial(self, moment: datetime) -> float:
+        days = (moment.replace(tzinfo=None) - self._epoch) / timedelta(days=1)
+        return days - (not self.is_1904 and days < 61)

@@ -1,0 +1,46 @@
+"""What `workbook.xml` says: the sheets, the names, the date system and our format version."""
+
+from typing import NamedTuple
+
+from dtdp_xl.books.faults import refusal
+from dtdp_xl.books.markup import Element, is_true, unescape_text
+from dtdp_xl.books.package import Package
+from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.sheets.ownership import FORMAT_NAME, FORMAT_VERSION
+
+
+class Sheet(NamedTuple):
+    """`part` is None for a chart sheet or the like, which has no cells."""
+
+    title: str
+    sheet_id: int
+    part: str | None
+
+
+def sheets_of(package: Package, root: Element) -> list[Sheet]:
+    links = {link.id: link for link in package.links(package.main_part)}
+    sheets = []
+    for sheet in root.iterfind("{*}sheets/{*}sheet"):
+        link = links.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""))
+        part = link.target if link and link.kind == "worksheet" else None
+        sheets.append(Sheet(unescape_text(sheet.get("name", "")), int(sheet.get("sheetId", 0)), part))
+    return sheets
+
+
+def global_names(root: Element) -> dict[str, str]:
+    names = root.iterfind("{*}definedNames/{*}definedName")
+    return {name.get("name", ""): name.text or "" for name in names if name.get("localSheetId") is None}
+
+
+def date_system(root: Element) -> DateSystem:
+    properties = root.find("{*}workbookPr")
+    return DateSystem(properties is not None and is_true(properties.get("date1904")))
+
+
+def refuse_newer_format(root: Element) -> None:
+    version = global_names(root).get(FORMAT_NAME, "").strip('=" ')
+    if version.replace(".", "", 1).isdecimal() and float(version) > FORMAT_VERSION:
+        raise refusal(
+            f"The workbook is in format version {version}, from a newer dtdp-xl; this one reads up to version "
+            f"{FORMAT_VERSION}. Upgrade dtdp-xl."
+        )

@@ -1,0 +1,1 @@
+"""Pages, written into a workbook whose other parts stay as they are."""

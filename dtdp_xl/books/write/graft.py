@@ -1,0 +1,140 @@
+"""Grafts pages into a workbook's package. Ours go last, so that no sheet of the user's changes position."""
+
+import posixpath
+from collections.abc import Sequence
+from itertools import chain
+
+from dtdp_xl.books.faults import refusal
+from dtdp_xl.books.markup import Element, add_child, child_in_order
+from dtdp_xl.books.package import Package
+from dtdp_xl.books.workbook_part import Sheet, date_system, global_names, refuse_newer_format, sheets_of
+from dtdp_xl.books.write.cells import sheet_data
+from dtdp_xl.books.write.charts import finish_chart
+from dtdp_xl.books.write.edit import RELATIONSHIPS, PackageEdit
+from dtdp_xl.books.write.frame import SHEET_PART, Frame, blank_workbook, frame_of
+from dtdp_xl.books.write.styles import StyleSheet
+from dtdp_xl.sheets import ownership
+from dtdp_xl.sheets.page import Page
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+WORKBOOK_TYPES = {
+    ".xlsx": f"{_OFFICE}.spreadsheetml.sheet.main+xml",
+    ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
+}
+_BEFORE_NAMES = ("sheets", "functionGroups", "externalReferences")
+_LAYOUT_NAMES = ("_xlnm._FilterDatabase", "_xlnm.Print_Area", "_xlnm.Print_Titles")
+# Formulas and slicers elsewhere refer to these, and would break if they went with the sheet.
+_ANCHORED = {"table": "table", "pivotTable": "pivot table", "slicer": "slicer", "timeline": "timeline"}
+
+
+def graft(pages: Sequence[Page], source: Package | None, suffix: str) -> PackageEdit:
+    """The source, or a new workbook, with the pages in it. `suffix` is that of the file it will be saved as."""
+    book = _Workbook(source)
+    book.edit.set_type(book.part, WORKBOOK_TYPES[suffix])
+    titles, names = [sheet.title for sheet in book.sheets], global_names(book.root)
+    written = {page.name for page in pages}
+    if ownership.RESULT_PAGES[0] in written:
+        ours = ownership.our_sheets(titles, names)
+        pages = [*pages, *(Page(name) for name in ownership.RESULT_PAGES if name in ours and name not in written)]
+    chosen = ownership.titles_for([page.name for page in pages], titles, names)
+    book.clear([sheet for sheet in book.sheets if sheet.title in chosen.values()])
+    for page in pages:
+        book.draw(page, chosen[page.name])
+        book.define(ownership.marker_name(page.name), ownership.marker_target(chosen[page.name]))
+    book.define(ownership.FORMAT_NAME, str(ownership.FORMAT_VERSION))
+    # The user's formulas may point at our sheets, and their cached values are now out of date.
+    child_in_order(book.root, "calcPr", (*_BEFORE_NAMES, "definedNames")).set("fullCalcOnLoad", "1")
+    return book.edit
+
+
+class _Workbook:
+    def __init__(self, source: Package | None) -> None:
+        self._package = source or blank_workbook()
+        self.edit, self.part = PackageEdit(self._package), self._package.main_part
+        self._folder = posixpath.dirname(self.part)
+        self.root = self.edit.tree(self.part)
+        refuse_newer_format(self.root)
+        if source is None:
+            self._remove_placeholder()
+        self.sheets = sheets_of(self._package, self.root)
+        self._dates, self._styles = date_system(self.root), StyleSheet(self._style_tree())
+        self._names = child_in_order(self.root, "definedNames", _BEFORE_NAMES)
+        view = self.root.find("{*}bookViews/{*}workbookView")
+        self._active = 0 if view is None else int(view.get("activeTab", 0))
+
+    def clear(self, sheets: Sequence[Sheet]) -> None:
+        """Drop all that hangs on these sheets. They keep their place, so references to them hold."""
+        parts = {sheet.part: sheet.title for sheet in sheets if sheet.part}
+        for part, title in parts.items():
+            for link in self._package.links(part):
+                if link.kind in _ANCHORED:
+                    raise refusal(
+                        f"This result sheet holds a {_ANCHORED[link.kind]} of yours, which solving again would erase. "
+                        "Move that to another sheet, or rename this sheet to keep it.",
+                        title,
+                    )
+        self.edit.detach(parts)
+        positions, ids = {str(self.sheets.index(sheet)) for sheet in sheets}, {str(sheet.sheet_id) for sheet in sheets}
+        for name in list(self._names):
+            if name.get("localSheetId") in positions and name.get("name") in _LAYOUT_NAMES:
+                self._names.remove(name)
+        # Excel rebuilds a missing calculation chain, but calls one that lists a vanished formula damage.
+        for link in self._package.links(self.part) if ids else ():
+            if link.kind == "calcChain" and link.target in self._package:
+                chain_xml = b"".join(self._package.chunks(link.target))
+                if any(f' i="{sheet_id}"'.encode() in chain_xml for sheet_id in ids):
+                    self.edit.remove(link.target)
+                    self.edit.unlink(self.part, link.id)
+
+    def draw(self, page: Page, title: str) -> None:
+        position = next((index for index, sheet in enumerate(self.sheets) if sheet.title == title), len(self.sheets))
+        part = self._add_sheet(title) if position == len(self.sheets) else self.sheets[position].part
+        if part is None:
+            raise refusal("This is a chart sheet, which results cannot replace. Rename it.", title)
+        frame = frame_of(page, title, self._dates, is_active=position == self._active)
+        self.edit.put(part, chain([frame.head], sheet_data(page, self._styles, self._dates), [frame.tail]))
+        self._copy_linked(frame, SHEET_PART, part)
+        for name in frame.package.tree(frame.package.main_part).iterfind("{*}definedNames/{*}definedName"):
+            add_child(self._names, "definedName", **dict(name.items(), localSheetId=position)).text = name.text
+
+    def define(self, name: str, target: str) -> None:
+        for old in self._names:
+            if old.get("name", "").casefold() == name.casefold() and old.get("localSheetId") is None:
+                self._names.remove(old)
+        add_child(self._names, "definedName", name=name, hidden=1).text = target
+
+    def _add_sheet(self, title: str) -> str:
+        part = self.edit.free_name(posixpath.join(self._folder, "worksheets/sheet{}.xml"))
+        sheet_id = max((sheet.sheet_id for sheet in self.sheets), default=0) + 1
+        entry = add_child(child_in_order(self.root, "sheets", ()), "sheet", name=title, sheetId=sheet_id)
+        entry.set(f"{{{RELATIONSHIPS}}}id", self.edit.link(self.part, "worksheet", part))
+        self.edit.set_type(part, f"{_OFFICE}.spreadsheetml.worksheet+xml")
+        self.sheets.append(Sheet(title, sheet_id, part))
+        return part
+
+    def _copy_linked(self, frame: Frame, old: str, new: str) -> None:
+        """Bring over a sheet's drawing, or a drawing's charts. Links count from 1 on both sides, so ids agree."""
+        for link in frame.package.links(old):
+            part = self.edit.free_name(posixpath.join(self._folder, f"{link.kind}s/{link.kind}{{}}.xml"))
+            xml = b"".join(frame.package.chunks(link.target))
+            self.edit.put(part, [finish_chart(xml, self._dates) if link.kind == "chart" else xml])
+            self.edit.set_type(part, f"{_OFFICE}.{'drawingml.chart' if link.kind == 'chart' else 'drawing'}+xml")
+            self.edit.link(new, link.kind, part)
+            self._copy_linked(frame, link.target, part)
+
+    def _style_tree(self) -> Element:
+        part = self._package.linked(self.part, "styles")
+        if part is not None:
+            return self.edit.tree(part)
+        part = self.edit.free_name(posixpath.join(self._folder, "styles{}.xml"))
+        self.edit.link(self.part, "styles", part)
+        self.edit.set_type(part, f"{_OFFICE}.spreadsheetml.styles+xml")
+        return self.edit.tree(part, blank_workbook().read("xl/styles.xml"))
+
+    def _remove_placeholder(self) -> None:
+        """A new workbook starts with an empty sheet, and with properties that name it."""
+        child_in_order(self.root, "sheets", ()).clear()
+        for owner, kind in ((self.part, "worksheet"), ("", "extended-properties"), ("", "core-properties")):
+            link = next(link for link in self._package.links(owner) if link.kind == kind)
+            self.edit.unlink(owner, link.id)
+            self.edit.remove(link.target)

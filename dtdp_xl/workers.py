@@ -1,0 +1,157 @@
+"""The worker processes that batches and sweeps share.
+
+A `ProcessPoolExecutor` fails every task when one worker dies. Here each worker has a pipe of its own
+and one task at a time, so a death costs that task alone.
+"""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, TypeVar
+
+from dtdp_xl.errors import DtdpError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Windows cannot wait on many more pipes than this at once.
+_MOST_WORKERS = 60
+_INTERRUPTED = "Interrupted before it was finished."
+
+
+class WorkerError(DtdpError):
+    """A task has no result, because its process died or the run was interrupted."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_tasks(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    stop: threading.Event | None = None,
+) -> Iterator[tuple[int, Result | Exception]]:
+    """Each item's position and its result or exception, as they finish.
+
+    Without an `executor` the tasks run in `jobs` fresh processes, one per core by default, so `function` and
+    the items must be picklable. A lone task runs in this process. Once `stop` is set, no more tasks start.
+    """
+    if jobs is not None and jobs < 1:
+        raise ValueError(f"jobs is {jobs}; expected 1 or more")
+    tasks, stop = list(items), stop or threading.Event()
+    if executor is not None:
+        return _on_executor(function, tasks, executor, stop)
+    if len(tasks) == 1:
+        return ((0, _attempt(function, task)) for task in tasks)
+    return _on_workers(function, tasks, min(jobs or available_cores(), len(tasks), _MOST_WORKERS), stop)
+
+
+def _attempt(function: Callable[[Item], Result], item: Item) -> Result | Exception:
+    try:
+        return function(item)
+    except Exception as error:
+        return error
+
+
+def _on_executor(
+    function: Callable[[Item], Result], tasks: list[Item], executor: Executor, stop: threading.Event
+) -> Iterator[tuple[int, Result | Exception]]:
+    positions: dict[Future[Result | Exception], int] = {}
+    try:
+        for position, task in enumerate(tasks):
+            try:
+                positions[executor.submit(_attempt, function, task)] = position
+            except BrokenExecutor as error:
+                yield position, error
+        for future in as_completed(list(positions)):
+            if stop.is_set() and not future.cancelled():
+                for waiting in positions:
+                    waiting.cancel()
+            outcome = WorkerError(_INTERRUPTED) if future.cancelled() else _attempt(Future.result, future)
+            yield positions.pop(future), outcome
+    finally:
+        for future in positions:
+            future.cancel()
+
+
+def _on_workers(
+    function: Callable[[Item], Result], tasks: list[Item], count: int, stop: threading.Event
+) -> Iterator[tuple[int, Result | Exception]]:
+    waiting = list(enumerate(tasks))[::-1]
+    idle: list[_Worker] = []
+    busy: dict[Any, tuple[_Worker, int]] = {}
+    try:
+        while busy or (waiting and not stop.is_set()):
+            # All start before any is fed, since sending a large task waits for its worker to be up.
+            while not stop.is_set() and len(idle) < min(count - len(busy), len(waiting)):
+                idle.append(_Worker())
+            while idle and waiting and not stop.is_set():
+                position, task = waiting.pop()
+                message, worker = pickle.dumps((function, task)), idle.pop()
+                busy[worker.pipe] = worker, position
+                with suppress(OSError):
+                    worker.pipe.send_bytes(message)
+            # The time-out lets Ctrl-C through on Windows.
+            for pipe in wait(list(busy), timeout=0.25):
+                worker, position = busy.pop(pipe)
+                try:
+                    reply = worker.pipe.recv_bytes()
+                except (EOFError, OSError):
+                    worker.end()
+                    died = "The process that worked on it died, perhaps for lack of memory."
+                    yield position, WorkerError(_INTERRUPTED if stop.is_set() else died)
+                else:
+                    idle.append(worker)
+                    yield position, _attempt(pickle.loads, reply)
+        for position, _ in reversed(waiting):
+            yield position, WorkerError(_INTERRUPTED)
+    finally:
+        for worker in [*idle, *(worker for worker, _ in busy.values())]:
+            worker.end()
+
+
+class _Worker:
+    def __init__(self) -> None:
+        # Forking is unsafe beside the solver's threads, and missing on Windows.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self._process.start()
+        far_end.close()
+
+    def end(self) -> None:
+        self._process.terminate()
+        self._process.join()
+        self.pipe.close()
+
+
+def _serve(pipe: Any) -> None:
+    # Every core has a worker already, so a thread pool in numpy would only contend.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The pipe closes when the parent ends, however it ends.
+    with suppress(EOFError, OSError):
+        while True:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            pipe.send_bytes(_reply(pipe.recv_bytes()))
+
+
+def _reply(message: bytes) -> bytes:
+    try:
+        function, item = pickle.loads(message)
+        # A task may catch Ctrl-C itself, as a solve does to keep its best plan.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        return pickle.dumps(_attempt(function, item))
+    except KeyboardInterrupt:
+        return pickle.dumps(WorkerError(_INTERRUPTED))
+    except Exception as error:
+        return pickle.dumps(WorkerError(f"The task or its result could not be passed between processes: {error}"))
