@@ -11,6 +11,10 @@ from dtdp_xl.books.faults import refusal
 
 Element: TypeAlias = etree._Element
 
+DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+SPREADSHEET = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+
 # A tag is never near this long, and the parser holds one whole in memory.
 _LONGEST_TAG = 16_000_000
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
@@ -33,7 +37,7 @@ def parse_tree(data: bytes) -> Element:
 
 
 def serialize(root: Element) -> bytes:
-    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+    return DECLARATION.encode() + etree.tostring(root, xml_declaration=False, encoding="UTF-8")
 
 
 def local_name(element: Element) -> str:
@@ -90,4 +94,4 @@ def unescape_text(text: str) -> str:
 
 def escape_text(text: str) -> str:
     text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")

@@ -1,21 +1,39 @@
 """Changes to a package. Every part that is not changed is copied byte for byte."""
 
+import io
 import posixpath
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import BinaryIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from dtdp_xl.books.markup import Element, add_child, parse_tree, serialize
+from dtdp_xl.books.markup import DECLARATION, RELATIONSHIPS, Element, add_child, parse_tree, serialize
 from dtdp_xl.books.package import Package, links_part
 
-RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _TYPES = "[Content_Types].xml"
-_NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
+_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
+_NO_LINKS = f'<Relationships xmlns="{_PACKAGE}/relationships"/>'
 # Sheets of numbers pack almost as well at this level as at the default, in a third of the time.
 _COMPRESSION = 3
 
 _key = Package.key
+
+
+def new_package(main_part: str, xml: str) -> Package:
+    buffer = io.BytesIO()
+    with ZipFile(buffer, "w") as archive:
+        archive.writestr(main_part, DECLARATION + xml)
+        archive.writestr(
+            _TYPES,
+            f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="xml" ContentType="application/xml"/>'
+            '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/></Types>',
+        )
+        archive.writestr(
+            links_part(""),
+            f'{DECLARATION}<Relationships xmlns="{_PACKAGE}/relationships">'
+            f'<Relationship Id="rId1" Type="{RELATIONSHIPS}/officeDocument" Target="{main_part}"/></Relationships>',
+        )
+    return Package(ZipFile(buffer))
 
 
 class PackageEdit:
@@ -25,11 +43,12 @@ class PackageEdit:
         self._streams: dict[str, tuple[str, Iterable[bytes]]] = {}
         self._trees: dict[str, tuple[str, Element]] = {}
 
-    def tree(self, part: str, new: bytes | None = None) -> Element:
+    def tree(self, part: str, new: str | None = None) -> Element:
         """The part as a tree to change, starting from `new` if that is given and the part is missing."""
         if _key(part) not in self._trees:
             is_there = part in self.source and _key(part) not in self._removed
-            self._trees[_key(part)] = part, self.source.tree(part) if is_there or new is None else parse_tree(new)
+            root = self.source.tree(part) if is_there or new is None else parse_tree(new.encode())
+            self._trees[_key(part)] = part, root
         return self._trees[_key(part)][1]
 
     def put(self, part: str, chunks: Iterable[bytes]) -> None:
@@ -37,8 +56,9 @@ class PackageEdit:
         self._streams[_key(part)] = part, chunks
 
     def free_name(self, pattern: str) -> str:
-        """The first of `pattern` with 1, 2, 3... that no part has."""
-        taken = ({_key(part) for part in self.source} - self._removed) | self._streams.keys() | self._trees.keys()
+        """The first of `pattern` with 1, 2, 3... that is neither a part nor has a content type."""
+        taken = {_key(part) for part in self.source} - self._removed
+        taken |= {_key(entry.get("PartName", "")) for entry in self.tree(_TYPES)}
         return next(name for number in count(1) if _key(name := pattern.format(number)) not in taken)
 
     def set_type(self, part: str, content_type: str) -> None:

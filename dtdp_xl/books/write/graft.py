@@ -2,16 +2,14 @@
 
 import posixpath
 from collections.abc import Sequence
-from itertools import chain
 
 from dtdp_xl.books.faults import refusal
-from dtdp_xl.books.markup import Element, add_child, child_in_order
+from dtdp_xl.books.markup import RELATIONSHIPS, SPREADSHEET, Element, add_child, child_in_order
 from dtdp_xl.books.package import Package
 from dtdp_xl.books.workbook_part import Sheet, date_system, global_names, refuse_newer_format, sheets_of
-from dtdp_xl.books.write.cells import sheet_data
-from dtdp_xl.books.write.charts import finish_chart
-from dtdp_xl.books.write.edit import RELATIONSHIPS, PackageEdit
-from dtdp_xl.books.write.frame import SHEET_PART, Frame, blank_workbook, frame_of
+from dtdp_xl.books.write.charts import chart_xml, drawing_xml
+from dtdp_xl.books.write.edit import PackageEdit, new_package
+from dtdp_xl.books.write.sheet import FILTER_NAME, PRINT_AREA_NAME, PRINT_TITLES_NAME, layout_names, sheet_xml
 from dtdp_xl.books.write.styles import StyleSheet
 from dtdp_xl.sheets import ownership
 from dtdp_xl.sheets.page import Page
@@ -21,8 +19,10 @@ WORKBOOK_TYPES = {
     ".xlsx": f"{_OFFICE}.spreadsheetml.sheet.main+xml",
     ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
 }
+_NEW_WORKBOOK = f'<workbook xmlns="{SPREADSHEET}" xmlns:r="{RELATIONSHIPS}"><workbookPr/><sheets/></workbook>'
+_BEFORE_VIEWS = ("fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr", "workbookProtection")
 _BEFORE_NAMES = ("sheets", "functionGroups", "externalReferences")
-_LAYOUT_NAMES = ("_xlnm._FilterDatabase", "_xlnm.Print_Area", "_xlnm.Print_Titles")
+_LAYOUT_NAMES = (FILTER_NAME, PRINT_AREA_NAME, PRINT_TITLES_NAME)
 # Formulas and slicers elsewhere refer to these, and would break if they went with the sheet.
 _ANCHORED = {"table": "table", "pivotTable": "pivot table", "slicer": "slicer", "timeline": "timeline"}
 
@@ -49,18 +49,15 @@ def graft(pages: Sequence[Page], source: Package | None, suffix: str) -> Package
 
 class _Workbook:
     def __init__(self, source: Package | None) -> None:
-        self._package = source or blank_workbook()
+        self._package = source or new_package("xl/workbook.xml", _NEW_WORKBOOK)
         self.edit, self.part = PackageEdit(self._package), self._package.main_part
-        self._folder = posixpath.dirname(self.part)
         self.root = self.edit.tree(self.part)
         refuse_newer_format(self.root)
-        if source is None:
-            self._remove_placeholder()
         self.sheets = sheets_of(self._package, self.root)
         self._dates, self._styles = date_system(self.root), StyleSheet(self._style_tree())
         self._names = child_in_order(self.root, "definedNames", _BEFORE_NAMES)
-        view = self.root.find("{*}bookViews/{*}workbookView")
-        self._active = 0 if view is None else int(view.get("activeTab", 0))
+        view = child_in_order(child_in_order(self.root, "bookViews", _BEFORE_VIEWS), "workbookView", ())
+        self._active = int(view.get("activeTab", 0))
 
     def clear(self, sheets: Sequence[Sheet]) -> None:
         """Drop all that hangs on these sheets. They keep their place, so references to them hold."""
@@ -91,11 +88,11 @@ class _Workbook:
         part = self._add_sheet(title) if position == len(self.sheets) else self.sheets[position].part
         if part is None:
             raise refusal("This is a chart sheet, which results cannot replace. Rename it.", title)
-        frame = frame_of(page, title, self._dates, is_active=position == self._active)
-        self.edit.put(part, chain([frame.head], sheet_data(page, self._styles, self._dates), [frame.tail]))
-        self._copy_linked(frame, SHEET_PART, part)
-        for name in frame.package.tree(frame.package.main_part).iterfind("{*}definedNames/{*}definedName"):
-            add_child(self._names, "definedName", **dict(name.items(), localSheetId=position)).text = name.text
+        drawing_id, is_active = self._add_drawing(page, title, part), position == self._active
+        self.edit.put(part, sheet_xml(page, self._styles, self._dates, drawing_id=drawing_id, is_active=is_active))
+        for name, target in layout_names(page, title).items():
+            hidden = {"hidden": 1} if name == FILTER_NAME else {}
+            add_child(self._names, "definedName", name=name, localSheetId=position, **hidden).text = target
 
     def define(self, name: str, target: str) -> None:
         for old in self._names:
@@ -104,37 +101,34 @@ class _Workbook:
         add_child(self._names, "definedName", name=name, hidden=1).text = target
 
     def _add_sheet(self, title: str) -> str:
-        part = self.edit.free_name(posixpath.join(self._folder, "worksheets/sheet{}.xml"))
+        part = self._add_part("worksheets/sheet{}.xml", "spreadsheetml.worksheet")
         sheet_id = max((sheet.sheet_id for sheet in self.sheets), default=0) + 1
         entry = add_child(child_in_order(self.root, "sheets", ()), "sheet", name=title, sheetId=sheet_id)
         entry.set(f"{{{RELATIONSHIPS}}}id", self.edit.link(self.part, "worksheet", part))
-        self.edit.set_type(part, f"{_OFFICE}.spreadsheetml.worksheet+xml")
         self.sheets.append(Sheet(title, sheet_id, part))
         return part
 
-    def _copy_linked(self, frame: Frame, old: str, new: str) -> None:
-        """Bring over a sheet's drawing, or a drawing's charts. Links count from 1 on both sides, so ids agree."""
-        for link in frame.package.links(old):
-            part = self.edit.free_name(posixpath.join(self._folder, f"{link.kind}s/{link.kind}{{}}.xml"))
-            xml = b"".join(frame.package.chunks(link.target))
-            self.edit.put(part, [finish_chart(xml, self._dates) if link.kind == "chart" else xml])
-            self.edit.set_type(part, f"{_OFFICE}.{'drawingml.chart' if link.kind == 'chart' else 'drawing'}+xml")
-            self.edit.link(new, link.kind, part)
-            self._copy_linked(frame, link.target, part)
+    def _add_part(self, pattern: str, content_type: str) -> str:
+        part = self.edit.free_name(posixpath.join(posixpath.dirname(self.part), pattern))
+        self.edit.set_type(part, f"{_OFFICE}.{content_type}+xml")
+        return part
+
+    def _add_drawing(self, page: Page, title: str, sheet_part: str) -> str | None:
+        charts = [chart for chart in page.charts if chart.series]
+        if not charts:
+            return None
+        drawing, link_ids = self._add_part("drawings/drawing{}.xml", "drawing"), []
+        for chart in charts:
+            part = self._add_part("charts/chart{}.xml", "drawingml.chart")
+            self.edit.put(part, [chart_xml(chart, page, title, self._dates).encode()])
+            link_ids.append(self.edit.link(drawing, "chart", part))
+        self.edit.put(drawing, [drawing_xml(charts, link_ids).encode()])
+        return self.edit.link(sheet_part, "drawing", drawing)
 
     def _style_tree(self) -> Element:
         part = self._package.linked(self.part, "styles")
-        if part is not None:
-            return self.edit.tree(part)
-        part = self.edit.free_name(posixpath.join(self._folder, "styles{}.xml"))
-        self.edit.link(self.part, "styles", part)
-        self.edit.set_type(part, f"{_OFFICE}.spreadsheetml.styles+xml")
-        return self.edit.tree(part, blank_workbook().read("xl/styles.xml"))
-
-    def _remove_placeholder(self) -> None:
-        """A new workbook starts with an empty sheet, and with properties that name it."""
-        child_in_order(self.root, "sheets", ()).clear()
-        for owner, kind in ((self.part, "worksheet"), ("", "extended-properties"), ("", "core-properties")):
-            link = next(link for link in self._package.links(owner) if link.kind == kind)
-            self.edit.unlink(owner, link.id)
-            self.edit.remove(link.target)
+        if part is None:
+            part = posixpath.join(posixpath.dirname(self.part), "styles.xml")
+            self.edit.set_type(part, f"{_OFFICE}.spreadsheetml.styles+xml")
+            self.edit.link(self.part, "styles", part)
+        return self.edit.tree(part, f'<styleSheet xmlns="{SPREADSHEET}"/>')

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dtdp_xl.books.markup import Element, add_child, child_in_order, local_name
 from dtdp_xl.sheets.page import Style
 
-_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
+_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles")
 _FIRST_CUSTOM_FORMAT = 164
 # Excel shows these in the user's locale under any name.
 _BUILT_IN_FORMATS = {"General": 0, "0": 1, "0.00": 2, "#,##0": 3, "#,##0.00": 4, "0%": 9, "0.00%": 10, "@": 49}
@@ -48,7 +48,7 @@ class StyleSheet:
         name, size = (root.find(f"{{*}}fonts/{{*}}font[1]/{{*}}{tag}") for tag in ("name", "sz"))
         self._font_name = "Calibri" if name is None else name.get("val", "Calibri")
         self._font_size = 11.0 if size is None else float(size.get("val", 11))
-        # Excel reserves the first two fills, and a sparse style sheet may lack them or a first entry elsewhere.
+        # Excel reserves the first two fills, and needs a first entry in every list. A new style sheet has none.
         for pattern in ("none", "gray125")[self._fills.count :]:
             add_child(fill := self._fills.draft(), "patternFill", patternType=pattern)
             self._fills.keep(fill)
@@ -59,6 +59,9 @@ class StyleSheet:
             bases.keep(bases.draft(numFmtId=0, fontId=0, fillId=0, borderId=0))
         if not self._formats.count:
             self.index(Style())
+        named = _Table(root, "cellStyles", "cellStyle")
+        if not named.count:
+            named.keep(named.draft(name="Normal", xfId=0, builtinId=0))
 
     def index(self, style: Style, *, is_quoted: bool = False) -> int:
         """A quoted cell stays text even when someone edits it, like one typed with a leading apostrophe."""
