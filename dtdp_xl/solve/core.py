@@ -1,0 +1,131 @@
+"""The part of the problem that a search looks at: the steps of least regret."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from dtdp_xl.model.arrays import Bools, Ints, Numbers
+from dtdp_xl.solve.prices import Prices
+
+
+class Move(NamedTuple):
+    """One step taken one or more times. Lengths and money are totals, and `latest` includes the tolerance.
+
+    `net` is the most that it earns after paying for its time, and `surplus` the most that its orders could.
+    A move that `is_fixed` is always taken. It may join the steps of several jobs that have no other move.
+    """
+
+    steps: tuple[int, ...]
+    job: int
+    length: float
+    value: float
+    net: float
+    surplus: float
+    penalty_rate: float
+    latest: float
+    is_fixed: bool
+
+    def earnings(self, lateness: Numbers) -> Numbers:
+        """When the last of its orders ends `lateness` after the season starts."""
+        if len(self.steps) == 1:
+            return self.value - self.penalty_rate * np.maximum(lateness, 0.0)
+        each = self.length / len(self.steps)
+        late = np.clip(np.ceil(lateness / each), 0, len(self.steps))
+        return self.value - self.penalty_rate * late * (lateness - each * (late - 1) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """No plan that cannot be made of `moves` earns more than `outside_bound`.
+
+    It `is_complete` if it leaves out nothing that could improve on the best plan.
+    """
+
+    prices: Prices
+    moves: list[Move]
+    outside_bound: float
+    is_complete: bool
+
+    def sequence(self, taken: set[int]) -> Ints:
+        """The steps of the fixed moves and of those at the positions in `taken`."""
+        chosen = (move for position, move in enumerate(self.moves) if move.is_fixed or position in taken)
+        return np.array([step for move in chosen for step in move.steps], dtype=np.intp)
+
+
+def core_of(prices: Prices, size: int, best: Ints) -> Core:
+    """The choices of the `best` sequence so far, each job's most promising choice, and `size` more.
+
+    A choice is a step or a rejection. One that cannot beat the best sequence is not added.
+    """
+    jobs, steps = prices.market.jobs, prices.market.jobs.steps
+    regrets = np.concatenate([prices.regret, prices.rejection_regret])
+    owner = np.concatenate([steps.job, np.arange(len(jobs.members))])
+    chosen = np.zeros(len(regrets), dtype=bool)
+    chosen[best] = True
+    chosen[len(steps) :] = np.bincount(steps.job[best], minlength=len(jobs.members)) < jobs.copies
+
+    # Every job on either side of an edge has no regret for barely straddling it, so judge a real straddle.
+    doubts = regrets.copy()
+    straddling = np.flatnonzero(steps.is_straddling)
+    finish = (steps.earliest + steps.latest)[straddling] / 2
+    doubts[straddling] = prices.surplus[steps.job[straddling]] - prices.net_at(straddling, finish)
+    candidates = np.flatnonzero(chosen | (regrets <= prices.bound - jobs.profit(best) + 1e-12 * abs(prices.bound)))
+    # Shuffling first spreads the core over the whole book where many choices tie.
+    candidates = np.random.default_rng(0).permutation(candidates)
+    candidates = candidates[np.lexsort((~chosen[candidates], doubts[candidates]))]
+    chosen[candidates[np.unique(owner[candidates], return_index=True)[1]]] = True
+    others = candidates[~chosen[candidates]]
+    chosen[others[:size]] = True
+
+    inside = _clear_cases_first(prices, np.flatnonzero(chosen[: len(steps)]))
+    job = steps.job[inside]
+    is_alone = np.bincount(job, minlength=len(jobs.members))[job] == 1
+    is_fixed = is_alone & ~chosen[len(steps) :][job] & (steps.repeats[inside] == jobs.copies[job])
+    outside_bound = prices.bound - regrets[~chosen].min(initial=np.inf)
+    return Core(prices, list(_joined(_moves(prices, inside, is_fixed))), float(outside_bound), len(others) <= size)
+
+
+def _clear_cases_first(prices: Prices, inside: Ints) -> Ints:
+    """Steps that share a deadline can go in any order. Leaving the close calls to last keeps the beam for them."""
+    jobs, steps = prices.market.jobs, prices.market.jobs.steps.take(inside)
+    is_timed = steps.penalty_rate > 0
+    group = np.cumsum((np.diff(steps.latest, prepend=np.nan) != 0) | is_timed | np.roll(is_timed, 1))
+    best_later = np.where(jobs.is_committed, -np.inf, 0.0).tolist()
+    margins = []
+    for job, net in zip(steps.job[::-1].tolist(), prices.step_net[inside][::-1].tolist(), strict=True):
+        margins.append(abs(net - best_later[job]))
+        best_later[job] = max(best_later[job], net)
+    return inside[np.lexsort((-np.array(margins[::-1]), group))]
+
+
+def _moves(prices: Prices, inside: Ints, is_fixed: Bools) -> Iterator[Move]:
+    jobs, steps = prices.market.jobs, prices.market.jobs.steps.take(inside)
+    totals = np.column_stack([steps.length, steps.value, prices.step_net[inside], prices.surplus[steps.job]])
+    columns = (inside, steps.job, steps.repeats, totals, steps.penalty_rate, steps.latest + jobs.tolerance, is_fixed)
+    for step, job, repeats, each, rate, latest, fixed in zip(*(column.tolist() for column in columns), strict=True):
+        for count in [repeats] if fixed else _bundles(repeats):
+            length, value, net, surplus = (count * amount for amount in each)
+            yield Move((step,) * count, job, length, value, net, surplus, rate, latest, fixed)
+
+
+def _bundles(repeats: int) -> list[int]:
+    """1, 2, 4, ... and a remainder: every count up to `repeats` is a sum of some of them."""
+    sizes = [2**power for power in range((repeats + 1).bit_length() - 1)]
+    return sorted([*sizes, repeats - sum(sizes)] if sum(sizes) < repeats else sizes, reverse=True)
+
+
+def _joined(moves: Iterable[Move]) -> Iterator[Move]:
+    """Neighbouring fixed moves with one deadline and no penalty act as one."""
+    for (can_join, latest), group in groupby(
+        moves, lambda move: (move.is_fixed and not move.penalty_rate, move.latest)
+    ):
+        run = list(group)
+        if not can_join:
+            yield from run
+            continue
+        length, value, surplus = (sum(getattr(move, name) for move in run) for name in ("length", "value", "surplus"))
+        steps = tuple(step for move in run for step in move.steps)
+        yield Move(steps, run[0].job, length, value, sum(move.net for move in run), surplus, 0.0, latest, True)

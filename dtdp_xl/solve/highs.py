@@ -1,0 +1,89 @@
+"""Runs a PuLP model on HiGHS within a clock, the same way under PuLP 3 and 4."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from dtdp_xl.solve.control import Clock
+
+_POLL_SECONDS = 0.05
+# How long HiGHS may take to notice that time is up, before it is left to wind down on its own.
+_GRACE_SECONDS = 0.4
+_STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
+_PROVED_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """With a solution, the model's variables hold it. `bound` is for a maximised mixed-integer model."""
+
+    has_solution: bool = False
+    is_finished: bool = False
+    bound: float = math.inf
+
+
+class _AbandonedError(Exception):
+    """HiGHS is still running, so its results must not be read."""
+
+
+class _Highs(pulp.HiGHS):  # type: ignore[misc]
+    def __init__(self, clock: Clock, start: Mapping[str, float], tick: Callable[[], None], **options: Any) -> None:
+        super().__init__(msg=False, **options)
+        self._clock, self._start, self._tick = clock, start, tick
+
+    def callSolver(self, lp: Any, **_: Any) -> None:
+        highs = lp.solverModel
+        highs.setOptionValue("time_limit", self._clock.left)
+        if self._start:
+            start = {column: self._start[v.name] for column, v in enumerate(lp.variables()) if v.name in self._start}
+            highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
+        # Python handles Ctrl-C only between its own instructions, so HiGHS gets a thread of its own.
+        highs.HandleUserInterrupt = True
+        worker = threading.Thread(target=highs.run)
+        worker.start()
+        try:
+            while worker.is_alive() and self._clock.left:
+                worker.join(_POLL_SECONDS)
+                self._tick()
+        finally:
+            highs.cancelSolve()
+        worker.join(_GRACE_SECONDS)
+        if worker.is_alive():
+            raise _AbandonedError
+
+
+def run_highs(
+    model: Any,
+    clock: Clock,
+    *,
+    gap: float = 0.0,
+    start: Mapping[str, float] | None = None,
+    tick: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """`start` gives values for variables by name, and `tick` is called a few times a second."""
+    if not clock.left:
+        return Outcome()
+    options = {"gapRel": gap, "gapAbs": 0.0, "mip_feasibility_tolerance": 1e-9}
+    try:
+        model.solve(_Highs(clock, start or {}, tick, **options))
+    except _AbandonedError:
+        return Outcome()
+    highs = model.solverModel
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _PROVED_INFEASIBLE:
+        return Outcome(is_finished=True, bound=-math.inf)
+    is_finished = status == highspy.HighsModelStatus.kOptimal
+    # PuLP 3 hands HiGHS the negated objective, and PuLP 4 the objective as it is.
+    sign = 1 if highs.getObjectiveSense()[1] == highspy.ObjSense.kMaximize else -1
+    has_bound = (is_finished or status in _STOPPED) and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+    return Outcome(
+        has_solution=info.primal_solution_status == highspy.kSolutionStatusFeasible,
+        is_finished=is_finished,
+        bound=sign * info.mip_dual_bound if has_bound else math.inf,
+    )

@@ -1,0 +1,123 @@
+"""The linear relaxation in PuLP, whose dual values are the best time prices.
+
+It is Model III with two changes. An order's work is booked in the periods that it would occupy if it
+ended at its due date, not all in the last of them, which removes most of the gap that Model III's own
+relaxation has. And under FWPT an order is pinned to one of many finish times, with that time's penalty.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pulp
+
+from dtdp_xl.model.arrays import Bools
+from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.highs import run_highs
+from dtdp_xl.solve.prices import Placements, Prices, TimeMarket, sliding_prices, time_market
+from dtdp_xl.solve.smoothing import smoothed_prices
+
+_COLUMNS_AT_ONCE = 1500
+_MOST_PASSES = 8
+_SETTLED = 1e-9
+
+
+def better_prices(flat: Prices, clock: Clock) -> Iterator[Prices]:
+    """Prices with ever lower bounds, starting from a single rate."""
+    if not clock.left:
+        return
+    market = time_market(flat.market.jobs)
+    prices = stairs = Prices(market, np.repeat(flat.rates, len(market.marks) - 1))
+    for stairs in _sifted_prices(prices, clock):
+        yield (prices := stairs)
+    for lead in (1.0, 0.75, 0.5):
+        if clock.left and market.jobs.steps.penalty_rate.any():
+            sliding = sliding_prices(stairs, lead)
+            if sliding.bound < prices.bound:
+                yield (prices := sliding)
+
+
+def _sifted_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
+    """A large LP is solved on its doubtful columns, then on more until none is missing."""
+    market = prices.market
+    if len(market.placements) > 2 * _COLUMNS_AT_ONCE:
+        for smoothed in smoothed_prices(prices, clock):
+            if smoothed.bound < prices.bound:
+                yield (prices := smoothed)
+    if not clock.left:
+        return
+    job = market.placements.job
+    regret, rejection_regret = prices.surplus[job] - prices.net, prices.rejection_regret
+    regret[_is_repeat(market.placements)] = np.inf
+    doubts = np.sort(np.concatenate([regret[regret > 0], rejection_regret[rejection_regret > 0]]))
+    doubts = doubts[np.isfinite(doubts)]
+    limit = doubts[_COLUMNS_AT_ONCE] if len(doubts) > 2 * _COLUMNS_AT_ONCE else doubts.max(initial=0.0)
+    in_model, may_reject = regret <= limit, rejection_regret <= limit
+    for _ in range(_MOST_PASSES):
+        solved = _solve(market, market.placements.take(in_model), may_reject, clock)
+        if solved is None:
+            return
+        if solved.bound <= prices.bound + _SETTLED * abs(prices.bound):
+            yield (prices := solved)
+        # The best column of each job enters, if the model has none as good.
+        best_inside = np.where(may_reject, 0.0, -np.inf)
+        np.maximum.at(best_inside, job[in_model], solved.net[in_model])
+        gain = solved.surplus - best_inside
+        if market.jobs.copies @ gain <= _SETTLED * abs(solved.bound):
+            return
+        in_model |= (gain[job] > 0) & (solved.net == solved.surplus[job])
+        may_reject |= (gain > 0) & (solved.rejection_regret == 0)
+
+
+def _is_repeat(placements: Placements) -> Bools:
+    """Where one step of a job ends its range of finishes, the next begins with the same placement."""
+    columns = (placements.job, placements.start, placements.finish, placements.value)
+    return np.append(False, np.all([np.diff(column) == 0 for column in columns], axis=0))
+
+
+def _solve(market: TimeMarket, columns: Placements, may_reject: Bools, clock: Clock) -> Prices | None:
+    if not clock.left:
+        return None
+    jobs = market.jobs
+    # In units near 1, whatever the currency and the clock.
+    time_unit = float(jobs.steps.length.mean())
+    money_unit = float(np.abs(jobs.steps.value).mean()) or 1.0
+    marks = market.marks / time_unit
+
+    # A job with a single column takes it, so it is a constant.
+    is_fixed = ((np.bincount(columns.job, minlength=len(may_reject)) == 1) & ~may_reject)[columns.job]
+    fixed, free = columns.take(is_fixed), columns.take(~is_fixed)
+    done = [jobs.copies[fixed.job] @ np.clip(mark, fixed.start, fixed.finish) for mark in market.marks]
+    fixed_work = np.diff(done) / time_unit
+
+    model = pulp.LpProblem("relaxation", pulp.LpMaximize)
+    share = [model.add_variable(f"x{number}", lowBound=0) for number in range(len(free))]
+    firsts = np.unique(free.job, return_index=True)[1]
+    for first, end in zip(firsts, [*firsts[1:], len(free)], strict=False):
+        taken, job = pulp.lpSum(share[first:end]), free.job[first]
+        model += taken <= int(jobs.copies[job]) if may_reject[job] else taken == int(jobs.copies[job])
+
+    # Idle time carries forward, so that the cumulative capacities make a sparse chain.
+    # Dear overtime keeps the model feasible when too many jobs were fixed.
+    objective = list(zip(share, (free.value / money_unit).tolist(), strict=True))
+    overtime_cost = 1000.0
+    carried: list[tuple[Any, float]] = []
+    periods = []
+    for period, (opens, closes) in enumerate(pairwise(marks)):
+        work = np.minimum(free.finish / time_unit, closes) - np.maximum(free.start / time_unit, opens)
+        terms = [(share[column], float(work[column])) for column in np.flatnonzero(work > 0)]
+        idle, overtime = (model.add_variable(f"{name}{period}", lowBound=0) for name in ("idle", "overtime"))
+        used = pulp.LpAffineExpression([*terms, *carried, (idle, 1.0), (overtime, -1.0)])
+        periods.append(f"period{period}")
+        model += used == float(closes - opens - fixed_work[period]), periods[-1]
+        objective.append((overtime, -overtime_cost))
+        carried = [(idle, -1.0)]
+    model += pulp.LpAffineExpression(objective)
+
+    outcome = run_highs(model, clock)
+    if not (outcome.is_finished and outcome.has_solution):
+        return None
+    # The sign of a dual value depends on PuLP's version.
+    duals = np.abs([model.get_constraint_by_name(name).pi for name in periods])
+    return Prices(market, np.maximum.accumulate(duals[::-1])[::-1] * money_unit / time_unit)
