@@ -1,5 +1,7 @@
 """Faults of a file as a whole, in the planner's words."""
 
+import errno
+import os
 import struct
 import zlib
 from collections.abc import Iterator
@@ -37,9 +39,14 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise refusal(f"{path} does not exist.") from None
+        is_pattern = any(sign in str(path) for sign in "*?")
+        raise refusal(f"No workbook matches {path}." if is_pattern else f"{path} does not exist.") from None
     except OSError as error:
-        reason = "it is a folder" if path.is_dir() else error.strerror or error
-        raise refusal(f"{path} cannot be read: {reason}.") from error
+        if os.path.isdir(path):
+            raise refusal(f"{path} is a folder; expected a workbook, or a folder that holds some.") from None
+        # A damaged zip sends the reader to a place before the start of the file.
+        if error.errno in (None, errno.EINVAL) and os.path.isfile(path):
+            raise damaged(path) from error
+        raise refusal(f"{path} cannot be read: {error.strerror}.") from error
     except _MALFORMED as error:
         raise damaged(path) from error

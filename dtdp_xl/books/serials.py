@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from typing import Literal, TypeAlias
 
 Shown: TypeAlias = Literal["number", "date", "duration"]
@@ -11,6 +11,7 @@ _BUILT_IN_DATES = {*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50
 _BUILT_IN_DURATIONS = {*range(18, 22), 32, 33, 45, 46, 47, 75, 76, 78, 79, 80}
 # Quoted and escaped text, padding, and brackets other than elapsed time.
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?!h+\]|m+\]|s+\])[^\]]*\]|general|standard')
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 
 
 def shown_as(format_id: int, code: str | None) -> Shown:
@@ -23,6 +24,16 @@ def shown_as(format_id: int, code: str | None) -> Shown:
     if re.search(r"[dy]", code):
         return "date"
     return "duration" if re.search(r"[hs\[]", code) else "date" if "m" in code else "number"
+
+
+def iso_value(text: str) -> datetime | timedelta:
+    """A date, time of day or duration as Strict OOXML and OpenDocument spell them."""
+    if match := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if match[1] else 1)
+    if re.match(r"T?\d\d:", text):
+        return datetime.combine(datetime.min, time.fromisoformat(text), None) - datetime.min
+    return datetime.fromisoformat(text).replace(tzinfo=None)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Collects a sheet's cells into a grid, and refuses a sheet that is too large while it is still small."""
 
+import re
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -10,6 +11,8 @@ from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, address
 # A sheet's name to the most rows it may fill, or to 0 if its cells are not wanted.
 RowLimit: TypeAlias = Callable[[str], int]
 
+# Room for titles, subtotals and notes among the orders.
+MAX_ORDER_ROWS = 2 * MAX_ORDERS
 MAX_ROWS = 10 * MAX_ORDERS
 # Blank cells to the left of a filled one count too, since they take memory.
 MAX_CELLS = 100 * MAX_ORDERS
@@ -17,6 +20,17 @@ MAX_CELLS = 100 * MAX_ORDERS
 MAX_TEXT = 250_000
 
 _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+# As Excel shows them in several languages, and as LibreOffice does. A name such as `#1 Stores` is none.
+_ERROR_TEXT = re.compile(
+    r"#(N/A|NV|N/D|N/B|YOK|DIV/0!|SAYI/0!|GETTING_DATA|¡?(VALUE|WERT|VALEUR|VALOR|VALORE|WAARDE|DEĞER|REF|BEZUG|BAŞV"
+    r"|NUM|ZAHL|NOMBRE|SAYI|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR)!|¿?(NAME|NOM|NOMBRE|NOME|AD)\?)"
+    r"|Err:\d{3}"
+)
+
+
+def error_in(text: str) -> ErrorCell | None:
+    """An error, in a format that keeps only its text."""
+    return ErrorCell(text) if _ERROR_TEXT.fullmatch(text) else None
 
 
 def binary_error(code: int) -> ErrorCell:
@@ -37,11 +51,9 @@ class GridBuilder:
         cells = self._rows.get(row)
         if cells is None:
             if len(self._rows) >= self._max_rows:
-                raise refusal(
-                    f"The sheet fills more than {self._max_rows:,} rows; the limit is {MAX_ORDERS:,} orders, and "
-                    f"{MAX_ROWS:,} rows on the other input sheets. Split the book.",
-                    self.name,
-                )
+                limit = f"{MAX_ORDERS:,} orders" if self._max_rows == MAX_ORDER_ROWS else "that many"
+                message = f"The sheet fills more than {self._max_rows:,} rows; the limit is {limit}. Split the book."
+                raise refusal(message, self.name, address(row, column))
             cells = self._rows[row] = []
         gap = column - len(cells)
         if gap < 0:

@@ -2,18 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
 from functools import cache
 
 from dtdp_xl.books.faults import refusal
 from dtdp_xl.books.markup import Element, is_true, stream, unescape_text
 from dtdp_xl.books.package import Package
 from dtdp_xl.books.read.builder import MAX_CELLS, MAX_TEXT, GridBuilder, RowLimit
-from dtdp_xl.books.serials import DateSystem, Shown, shown_as
+from dtdp_xl.books.serials import DateSystem, Shown, iso_value, shown_as
 from dtdp_xl.books.workbook_part import date_system, refuse_newer_format, sheets_of
 from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, UncachedFormula
-
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 
 
 def read_xlsx(package: Package, row_limit: RowLimit) -> list[Grid]:
@@ -66,16 +63,6 @@ def _column_index(letters: str) -> int:
     if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise ValueError(f"{letters!r} is not a column")
     return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(reversed(letters.upper()))) - 1
-
-
-def iso_value(text: str) -> datetime | timedelta:
-    """A date, time of day or duration as Strict OOXML and OpenDocument spell them."""
-    if match := _DURATION.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if match[1] else 1)
-    if re.match(r"T?\d\d:", text):
-        return iso_value(f"2000-01-01T{text.removeprefix('T')}") - datetime(2000, 1, 1)  # type: ignore[operator]
-    return datetime.fromisoformat(text).replace(tzinfo=None)
 
 
 class _SharedStrings:
@@ -182,7 +169,7 @@ class _SheetReader:
                 return self._dates.value(float(text), shown) if shown else float(text)
             if kind == "d":
                 return iso_value(text)
-        except ValueError:
+        except (ValueError, OverflowError):
             # As text, the reader can name the cell that is wrong.
             return text
         return is_true(text.strip()) if kind == "b" else unescape_text(text)

@@ -26,7 +26,8 @@ def new_package(main_part: str, xml: str) -> Package:
         archive.writestr(
             _TYPES,
             f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="xml" ContentType="application/xml"/>'
-            '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/></Types>',
+            '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+            "</Types>",
         )
         archive.writestr(
             links_part(""),

@@ -53,6 +53,8 @@ class _Workbook:
         self.edit, self.part = PackageEdit(self._package), self._package.main_part
         self.root = self.edit.tree(self.part)
         refuse_newer_format(self.root)
+        if source is None:
+            self._add_theme()
         self.sheets = sheets_of(self._package, self.root)
         self._dates, self._styles = date_system(self.root), StyleSheet(self._style_tree())
         self._names = child_in_order(self.root, "definedNames", _BEFORE_NAMES)
@@ -124,6 +126,13 @@ class _Workbook:
             link_ids.append(self.edit.link(drawing, "chart", part))
         self.edit.put(drawing, [drawing_xml(charts, link_ids).encode()])
         return self.edit.link(sheet_part, "drawing", drawing)
+
+    def _add_theme(self) -> None:
+        from openpyxl.writer.theme import theme_xml
+
+        part = self._add_part("theme/theme{}.xml", "theme")
+        self.edit.put(part, [theme_xml.encode()])
+        self.edit.link(self.part, "theme", part)
 
     def _style_tree(self) -> Element:
         part = self._package.linked(self.part, "styles")

@@ -1,0 +1,175 @@
+"""Many workbooks at once, on all cores or on any executor. One that fails stops no other."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from dtdp_xl.api import AnyPath, read_book, solve_problem, write_book, write_quotes
+from dtdp_xl.books.file import check_target, write_pages
+from dtdp_xl.books.overview import BookResult, PlanSummary, overview_page
+from dtdp_xl.books.paths import distinct_paths, find_books, identity, solved_paths
+from dtdp_xl.books.write.atomic import check_writable
+from dtdp_xl.errors import DtdpError, Issue, issues_of
+from dtdp_xl.model.plan import Contract
+from dtdp_xl.sheets.grid import Cell
+from dtdp_xl.sheets.records import solution_record
+from dtdp_xl.sheets.wording import say_verdict
+from dtdp_xl.solve.control import Reporter, stop_on_ctrl_c
+from dtdp_xl.workers import run_tasks
+
+__all__ = ["BookResult", "PlanSummary", "solve_books"]
+
+Record: TypeAlias = dict[str, Any]
+
+
+class UsageError(DtdpError):
+    """The options contradict each other, so nothing was started."""
+
+
+@dataclass(frozen=True)
+class _Job:
+    book: Path
+    out: Path
+    quotes: Path | None
+    settings: Path | None
+    overrides: Mapping[str, Cell]
+    encoding: str | None
+    contracts: tuple[Contract, ...]
+    method: str
+    limits: dict[str, Any]
+    wants_record: bool
+    progress: Reporter | None
+
+
+def solve_books(
+    books: AnyPath | Iterable[AnyPath],
+    *,
+    out: AnyPath | None = None,
+    in_place: bool = False,
+    quotes: AnyPath | None = None,
+    overview: AnyPath | None = None,
+    contracts: Iterable[Contract] = tuple(Contract),
+    method: str = "search",
+    time_limit: float | None = None,
+    gap: float | None = None,
+    settings: AnyPath | None = None,
+    overrides: Mapping[str, Cell] | None = None,
+    encoding: str | None = None,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    on_result: Callable[[BookResult], None] | None = None,
+    on_record: Callable[[Record], None] | None = None,
+    progress: Reporter | None = None,
+) -> list[BookResult]:
+    """Solve and save each workbook in these files, folders and patterns. Returns a result for each, in order.
+
+    The options are those of `dtdp-xl solve`. Workers of an `executor` must see the files at the same paths.
+    `on_result` hears of each book as it finishes, and `on_record` gets what `--json` prints, in the books' order.
+    `progress` follows the search if there is one book and no executor.
+
+    Without an executor, several books are solved in fresh processes, which import the calling script again.
+    So call this under `if __name__ == "__main__":`.
+    """
+    arguments = [books] if isinstance(books, str | os.PathLike) else books
+    found = find_books(arguments, leave_out=[Path(path) for path in (settings, overview) if path])
+    outs = _outputs(found, out, in_place)
+    _refuse_clashes(found, outs, settings, overview)
+    if overview:
+        check_target(Path(overview), _earlier(Path(overview)))
+    folders: Sequence[Path | None] = [Path(quotes) if quotes else None] * len(found)
+    if quotes and len(found) > 1:
+        folders = distinct_paths(Path(quotes), [book.stem for book in found])
+
+    # An executor's workers may have another working folder.
+    place: Callable[[Path], Path] = Path.absolute if executor else Path
+    limits = {name: value for name, value in (("time_limit", time_limit), ("gap", gap)) if value is not None}
+    common = (
+        *(place(Path(settings)) if settings else None, dict(overrides or {}), encoding),
+        *(tuple(map(Contract, contracts)), method, limits, bool(on_record)),
+        progress if len(found) == 1 and not executor else None,
+    )
+    work = [
+        _Job(place(book), place(target), folder and place(folder), *common)
+        for book, target, folder in zip(found, outs, folders, strict=True)
+    ]
+    results: dict[int, BookResult] = {}
+    records: dict[int, Record] = {}
+    reported, stop = 0, threading.Event()
+    run = (lambda job: _solve(job, stop)) if len(work) == 1 and not executor else _solve
+    with stop_on_ctrl_c(stop):
+        for position, outcome in run_tasks(run, work, executor=executor, jobs=jobs, stop=stop):
+            if isinstance(outcome, Exception):
+                outcome = failure(found[position], outcome)
+            results[position] = replace(outcome[0], book=found[position], out=outcome[0].out and outs[position])
+            records[position] = {"workbook": str(found[position]), **outcome[1]}
+            if on_result:
+                on_result(results[position])
+            while reported in records:
+                record, reported = records.pop(reported), reported + 1
+                if on_record:
+                    on_record(record)
+    ordered = [results[position] for position in range(len(found))]
+    if overview:
+        write_pages([overview_page(ordered)], Path(overview), _earlier(Path(overview)))
+    return ordered
+
+
+def failure(book: Path, error: Exception) -> tuple[BookResult, Record]:
+    if isinstance(error, DtdpError):
+        issues = issues_of(error)
+    elif isinstance(error, MemoryError):
+        issues = (Issue("There was not enough memory. Close other programs, or use fewer --jobs."),)
+    else:
+        issues = (Issue(f"An unexpected fault stopped the work ({type(error).__name__}: {error})."),)
+    errors = [{"sheet": issue.sheet, "cell": issue.cell, "message": issue.message} for issue in issues]
+    return BookResult(book, issues=issues), {"errors": errors}
+
+
+def _solve(job: _Job, stop: threading.Event | None = None) -> tuple[BookResult, Record]:
+    stop = stop or threading.Event()
+    # Ctrl-C at any stage cuts the search short, and the book is still saved.
+    with stop_on_ctrl_c(stop):
+        problem = read_book(job.book, settings=job.settings, overrides=job.overrides, encoding=job.encoding)
+        if job.limits:
+            problem = replace(problem, settings=replace(problem.settings, **job.limits))
+        check_target(job.out, job.book)
+        if job.quotes:
+            check_writable(job.quotes / "quote")
+        solution = solve_problem(problem, job.contracts, method=job.method, progress=job.progress, stop=stop)
+        write_book(solution, job.book, job.out)
+        if job.quotes:
+            write_quotes(solution, job.quotes)
+    plans, verdict = tuple(map(PlanSummary.of, solution.plans)), say_verdict(solution.dtdp, solution.fwpt)
+    result = BookResult(job.book, job.out, len(problem.orders), plans, verdict, solution.warnings)
+    return result, solution_record(solution) if job.wants_record else {}
+
+
+def _outputs(books: list[Path], out: AnyPath | None, in_place: bool) -> list[Path]:
+    if in_place:
+        if out:
+            raise UsageError("Give an output path or solve in place, not both.")
+        return books
+    if not out or os.path.isdir(out) or not Path(out).suffix or os.fspath(out).endswith(("/", os.sep)):
+        return solved_paths(books, Path(out) if out else None)
+    if len(books) > 1:
+        raise UsageError(f"There are {len(books)} workbooks, so the output must be a folder, not the file {out}.")
+    if Path(out).suffix.lower() not in (".xlsx", ".xlsm"):
+        raise UsageError(f"The output {out} must end in .xlsx or .xlsm, or be a folder.")
+    return [Path(out)] * len(books)
+
+
+def _refuse_clashes(books: list[Path], outs: list[Path], settings: AnyPath | None, overview: AnyPath | None) -> None:
+    copies = {identity(out) for book, out in zip(books, outs, strict=True) if identity(out) != identity(book)}
+    if settings and identity(Path(settings)) in copies:
+        raise UsageError(f"The results would overwrite {settings}, which holds the settings. Choose another output.")
+    if overview and identity(Path(overview)) in copies | {identity(book) for book in books}:
+        raise UsageError(f"The overview {overview} is also one of the workbooks. Give it a name of its own.")
+
+
+def _earlier(overview: Path) -> Path | None:
+    """An overview that is there already keeps whatever else the user has put in it."""
+    return overview if os.path.isfile(overview) and overview.stat().st_size else None

@@ -1,0 +1,91 @@
+"""What became of each workbook of a batch, small enough to keep for thousands, and a page that lists them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dtdp_xl.errors import Issue
+from dtdp_xl.model.plan import Contract, Plan, Status
+from dtdp_xl.sheets.layout import COUNT, MONEY, RED, Column, table_page
+from dtdp_xl.sheets.page import Area, Page, Style
+from dtdp_xl.sheets.wording import say_count
+
+_MESSAGES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class PlanSummary:
+    contract: Contract
+    profit: float
+    bound: float
+    gap: float
+    status: Status
+    accepted: int
+    interrupted: bool
+
+    @classmethod
+    def of(cls, plan: Plan) -> "PlanSummary":
+        return cls(plan.contract, plan.profit, plan.bound, plan.gap, plan.status, len(plan.lines), plan.interrupted)
+
+
+@dataclass(frozen=True)
+class BookResult:
+    """A book that failed has `issues` and nothing else."""
+
+    book: Path
+    out: Path | None = None
+    orders: int | None = None
+    plans: tuple[PlanSummary, ...] = ()
+    verdict: str = ""
+    warnings: tuple[str, ...] = ()
+    issues: tuple[Issue, ...] = ()
+
+    def plan(self, contract: Contract) -> PlanSummary | None:
+        return next((plan for plan in self.plans if plan.contract == contract), None)
+
+
+def overview_page(results: Sequence[BookResult]) -> Page:
+    plans = {contract: [result.plan(contract) for result in results] for contract in Contract}
+    both = zip(plans[Contract.DTDP], plans[Contract.FWPT], strict=True)
+    columns = [
+        Column("Workbook", [str(result.book) for result in results]),
+        Column("Outcome", [_outcome(result) for result in results]),
+        Column("Orders", [result.orders for result in results], COUNT),
+        *(Column(f"{key.name} profit", [plan.profit if plan else None for plan in plans[key]], MONEY) for key in plans),
+        Column("DTDP less FWPT", [dtdp.profit - fwpt.profit if dtdp and fwpt else None for dtdp, fwpt in both], MONEY),
+        *(
+            Column(f"{key.name} accepted", [plan.accepted if plan else None for plan in plans[key]], COUNT)
+            for key in plans
+        ),
+        *(Column(f"{key.name} gap", [plan.gap if plan else None for plan in plans[key]], "0.000%") for key in plans),
+        Column("Saved as", [str(result.out or "") for result in results]),
+        Column("Notes", [_notes(result) for result in results]),
+    ]
+    failed = sum(bool(result.issues) for result in results)
+    note = (
+        f"{say_count(len(results), 'workbook')}: {len(results) - failed:,} solved, {failed:,} failed. "
+        "The gap is the most by which a plan may fall short of the best one."
+    )
+    page = table_page("Overview", "Overview", note, columns)
+    last, right = len(page.rows) - 1, len(columns) - 1
+    first = last + 1 - len(results)
+    page.widths[right] = 70
+    page.styles.append((Area(first, 0, last, right), Style(vertical="top", wrap=True)))
+    page.styles += [
+        (Area(row, 0, row, right), Style(color=RED)) for row, result in enumerate(results, first) if result.issues
+    ]
+    return page
+
+
+def _outcome(result: BookResult) -> str:
+    if result.issues:
+        return "Failed"
+    if all(plan.status is Status.OPTIMAL for plan in result.plans):
+        return "Optimal"
+    return "Interrupted" if any(plan.interrupted for plan in result.plans) else "Feasible"
+
+
+def _notes(result: BookResult) -> str:
+    messages = [*map(str, result.issues), *result.warnings]
+    rest = [f"... and {len(messages) - _MESSAGES_SHOWN:,} more."] if len(messages) > _MESSAGES_SHOWN else []
+    return "\n".join(filter(None, [result.verdict, *messages[:_MESSAGES_SHOWN], *rest]))

@@ -1,0 +1,48 @@
+"""Reads .xls through xlrd."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import xlrd
+
+from dtdp_xl.books.faults import damaged, encrypted
+from dtdp_xl.books.read.builder import GridBuilder, RowLimit, binary_error
+from dtdp_xl.books.serials import DateSystem, shown_as
+from dtdp_xl.sheets.grid import Cell, Grid, UncachedFormula
+
+
+def read_xls(path: Path, row_limit: RowLimit) -> list[Grid]:
+    content = path.read_bytes()
+    try:
+        # xlrd would print its remarks on standard output, among the JSON.
+        book = xlrd.open_workbook(
+            file_contents=content, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
+        )
+        sheets = {title: book.sheet_by_name(title) if row_limit(title) else None for title in book.sheet_names()}
+    except Exception as error:
+        # Damage shows in xlrd as errors of every kind, assertions included.
+        raise (encrypted(path) if "encrypted" in str(error) else damaged(path)) from error
+    return [_grid(book, sheet, GridBuilder(title, row_limit(title))) for title, sheet in sheets.items()]
+
+
+def _grid(book: Any, sheet: Any, cells: GridBuilder) -> Grid:
+    dates, codes = DateSystem(bool(book.datemode)), {key: entry.format_str for key, entry in book.format_map.items()}
+    shown = [shown_as(style.format_key, codes.get(style.format_key)) for style in book.xf_list]
+    # xlwt stores empty text as the result of every formula, and signs its files this way.
+    empty_text = UncachedFormula() if book.user_name == "None" else None
+    for row in range(sheet.nrows if sheet else 0):
+        for column, cell in enumerate(sheet.row(row)):
+            value: Cell = None
+            if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+                value = dates.value(float(cell.value), shown[cell.xf_index])
+            elif cell.ctype == xlrd.XL_CELL_TEXT:
+                value = cell.value or empty_text
+            elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+                value = bool(cell.value)
+            elif cell.ctype == xlrd.XL_CELL_ERROR:
+                value = binary_error(cell.value)
+            cells.put(row, column, value)
+        if row in sheet.rowinfo_map and sheet.rowinfo_map[row].hidden:
+            cells.hide(row)
+    return cells.grid()
