@@ -69,8 +69,8 @@ class OrderBuilder:
             values.setdefault("std_dev", REFUSED)
         for name in _SET_BY.get(family, ()):
             given, mean = values.get(name), values.get("mean_demand")
-            agrees = family is Distribution.POISSON and is_given(given) and is_given(mean)
-            if is_given(given) and not (agrees and math.isclose(given * given, mean, rel_tol=0.02)):
+            variance = mean if family is Distribution.POISSON and is_given(mean) else math.nan
+            if is_given(given) and not math.isclose(given * given, variance, rel_tol=0.02):
                 self._overridden.setdefault((name, family), []).append(index)
             values[name] = REFUSED if given is REFUSED else 0.0
         if family is not Distribution.HISTORY:

@@ -1,0 +1,34 @@
+"""The reference tables of docs/workbook.md, made from the schema."""
+
+from pathlib import Path
+
+from dtdp_xl.sheets.schema import SETTINGS, SHEETS, Field, Sheet, listed
+
+PAGE = Path(__file__).parents[1] / "docs" / "workbook.md"
+
+
+def with_reference(page: str) -> str:
+    """The page, with each sheet's table made anew between its two comments."""
+    for sheet in SHEETS:
+        start, end = f"<!-- {sheet.name}: made by python -m workbooks.build -->\n", "<!-- end -->"
+        before, block = page.split(start)
+        page = f"{before}{start}{_table(sheet)}{end}{block.split(end, 1)[1]}"
+    return page
+
+
+def _table(sheet: Sheet) -> str:
+    rows = [
+        ("Label" if sheet is SETTINGS else "Column", "Meaning", "If blank", "Also read as"),
+        ("---",) * 4,
+        *((f"**{field.label}**", field.help, _if_blank(field, sheet), _other_names(field)) for field in sheet.fields),
+    ]
+    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return f"\n{table}\nThe sheet may also be called {', '.join(f'`{name}`' for name in listed(sheet.also))}.\n\n"
+
+
+def _if_blank(field: Field, sheet: Sheet) -> str:
+    return f"in place of {sheet[field.instead_of].label}" if field.instead_of else field.default or "*needed*"
+
+
+def _other_names(field: Field) -> str:
+    return ", ".join([*listed(field.also), *(f"*{name}*" for name in listed(field.loosely))])
