@@ -1,0 +1,93 @@
+"""`dtdp-xl sweep`: what if one or two inputs were different."""
+
+import argparse
+import sys
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dtdp_xl.errors import InputError
+
+if TYPE_CHECKING:
+    from dtdp_xl.studies.sweep import SweepResult
+
+_WRONG_USAGE = 2
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "sweep",
+        help="vary one or two inputs and compare the contracts",
+        description="Solve a workbook for every value of one or two inputs, and write a table and chart of profit.",
+    )
+    parser.add_argument("book", type=Path, metavar="BOOK")
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar='"LABEL=V1,V2,..."',
+        help="a setting or a column of Orders, with values or with percentages of the present value; once or twice",
+    )
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("--out", type=Path, metavar="PATH", help="the file to write (default: NAME.sweep.xlsx)")
+    target.add_argument("--in-place", action="store_true", help="add the Sweep sheet to BOOK itself")
+    parser.add_argument("--time-limit", metavar="S", help="seconds for each contract in each case")
+    parser.add_argument("--gap", metavar="G", help="stop each search at this gap, such as 0.1%%")
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from dtdp_xl.books.file import check_target, read_grids, write_pages
+    from dtdp_xl.solve.control import stop_on_ctrl_c
+    from dtdp_xl.studies.sweep import run_sweep, sweep_page
+    from dtdp_xl.studies.sweep_cases import parse_variations
+
+    try:
+        parse_variations(options.vary)
+    except InputError as error:
+        print(f"--vary: {error}", file=sys.stderr)
+        return _WRONG_USAGE
+    book: Path = options.book
+    grids = read_grids(book)
+    name = f"{book.stem}.sweep{'.xlsm' if book.suffix.lower() == '.xlsm' else '.xlsx'}"
+    out: Path = book if options.in_place else options.out or book.with_name(name)
+    out = out / name if out.is_dir() else out
+    check_target(out, book)
+
+    flags = {"Time limit": options.time_limit, "Gap": options.gap}
+    overrides = {label: value for label, value in flags.items() if value is not None}
+    stop = threading.Event()
+    with stop_on_ctrl_c(stop), tqdm(desc="Sweep", unit="case", leave=False, disable=None) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        result = run_sweep(grids, options.vary, progress=show, overrides=overrides, stop=stop)
+
+    _print(result)
+    if len(result.failures) < len(result.cases):
+        write_pages([sweep_page(result)], out, book)
+        print(f"Wrote {out}", file=sys.stderr)
+    return 1 if result.failures else 0
+
+
+def _print(result: "SweepResult") -> None:
+    """The table comes before the save, so that a save that fails loses nothing."""
+    from dtdp_xl.studies.sweep_page import reading_notes
+
+    header = [*(each.name for each in result.variations), "DTDP profit", "gap", "FWPT profit", "gap", "Winner"]
+    rows = [header]
+    for case in result.cases:
+        figures = [(f"{plan.profit:,.2f}", f"{plan.gap:.3%}") if plan else ("", "") for plan in (case.dtdp, case.fwpt)]
+        rows.append([*(step.text for step in case.steps), *figures[0], *figures[1], case.winner or "Not solved"])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for *cells, winner in rows:
+        print(*(cell.rjust(width) for cell, width in zip(cells, widths, strict=False)), winner, sep="  ")
+    print("", *result.findings, *reading_notes(result), sep="\n", flush=True)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    for case in result.failures:
+        print(f"Not solved, {result.name_of(case)}: {case.error}", file=sys.stderr)

@@ -1,0 +1,90 @@
+"""What-if: both contracts solved for every value of one or two inputs."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import product
+
+from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.sheets.grid import Cell, Grid
+from dtdp_xl.sheets.inputs.changes import match_input
+from dtdp_xl.sheets.reader import read_problem
+from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
+from dtdp_xl.studies.sweep_page import sweep_page
+from dtdp_xl.studies.sweep_result import Case, Outcome, SweepResult
+from dtdp_xl.workers import run_tasks
+
+__all__ = ["SweepResult", "run_sweep", "sweep_page"]
+
+_ISSUES_PER_CASE = 3
+
+
+def run_sweep(
+    grids: Sequence[Grid],
+    variations: Sequence[str],
+    *,
+    progress: Callable[[int, int], None] | None = None,
+    executor: Executor | None = None,
+    overrides: Mapping[str, Cell] | None = None,
+    jobs: int | None = None,
+    stop: threading.Event | None = None,
+) -> SweepResult:
+    """Each variation is a text `LABEL=V1,V2,...`, and `progress` is given the cases done and their total.
+
+    A case that fails has its error in the result. InputError is raised only if no case can even be read.
+    """
+    varied = parse_variations(variations)
+    swept = {match.field.target for each in varied if (match := match_input(each.label))}
+    for label in overrides or {}:
+        if (match := match_input(label)) and match.field.target in swept:
+            raise InputError([Issue(f"{match.field.label} is both set and varied; expected one or the other.")])
+    read = partial(_read_case, grids, dict(overrides or {}), varied)
+    steps = [combination[::-1] for combination in product(*(each.steps for each in reversed(varied)))]
+    _require_readable(read, steps)
+
+    cases: dict[int, Case] = {}
+    report = progress or (lambda done, total: None)
+    report(0, len(steps))
+    for position, outcome in run_tasks(partial(_solve_case, read), steps, executor=executor, jobs=jobs, stop=stop):
+        cases[position] = Case(steps[position], error=_reason(outcome)) if isinstance(outcome, Exception) else outcome
+        report(len(cases), len(steps))
+    return SweepResult(varied, tuple(cases[position] for position in range(len(steps))))
+
+
+def _read_case(
+    grids: Sequence[Grid], overrides: dict[str, Cell], variations: Sequence[Variation], steps: Sequence[Step]
+) -> Problem:
+    chosen = [(each.label, step) for each, step in zip(variations, steps, strict=True)]
+    values = overrides | {label: step.text for label, step in chosen if step.factor is None}
+    return read_problem(grids, values, factors={label: s.factor for label, s in chosen if s.factor is not None})
+
+
+def _require_readable(read: Callable[[Sequence[Step]], Problem], cases: Sequence[Sequence[Step]]) -> None:
+    """The workbook as it stands need not be readable: the sweep may supply what it lacks."""
+    issues: dict[Issue, None] = {}
+    for steps in cases:
+        try:
+            read(steps)
+        except InputError as error:
+            issues |= dict.fromkeys(error.issues)
+        else:
+            return
+    raise InputError(issues)
+
+
+def _solve_case(read: Callable[[Sequence[Step]], Problem], steps: tuple[Step, ...]) -> Case:
+    from dtdp_xl.solve.solution import solve_problem
+
+    solution = solve_problem(read(steps))
+    dtdp, fwpt = (Outcome(plan.profit, plan.bound, len(plan.lines)) for plan in solution.plans)
+    return Case(steps, dtdp, fwpt, warnings=solution.warnings)
+
+
+def _reason(error: Exception) -> str:
+    if not isinstance(error, DtdpError):
+        return f"A fault in dtdp-xl: {type(error).__name__}: {error}"
+    issues = issues_of(error)
+    more = len(issues) - _ISSUES_PER_CASE
+    return " ".join(map(str, issues[:_ISSUES_PER_CASE])) + (f" And {more:,} more." if more > 0 else "")

@@ -1,0 +1,123 @@
+"""What a sweep found, and what can be said of it without claiming more than is proven."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
+from dtdp_xl.studies.sweep_cases import Step, Variation
+
+
+class Winner(StrEnum):
+    DTDP = "DTDP"
+    FWPT = "FWPT"
+    TIE = "Tie"
+    OPEN = "Too close to call"
+
+
+class Outcome(NamedTuple):
+    """One contract's plan in one case."""
+
+    profit: float
+    bound: float
+    accepted: int
+
+    @property
+    def gap(self) -> float:
+        gap = relative_gap(self.profit, self.bound)
+        return gap if gap > PROOF_TOLERANCE else 0.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """A step of each variation. A case that failed has an `error` in place of its outcomes."""
+
+    steps: tuple[Step, ...]
+    dtdp: Outcome | None = None
+    fwpt: Outcome | None = None
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def advantage(self) -> float | None:
+        return self.dtdp.profit - self.fwpt.profit if self.dtdp and self.fwpt else None
+
+    @property
+    def winner(self) -> Winner | None:
+        """A contract wins only if its profit is above the other's bound."""
+        if not (self.dtdp and self.fwpt):
+            return None
+        if relative_gap(self.fwpt.bound, self.dtdp.profit) > PROOF_TOLERANCE:
+            return Winner.DTDP
+        if relative_gap(self.dtdp.bound, self.fwpt.profit) > PROOF_TOLERANCE:
+            return Winner.FWPT
+        return Winner.OPEN if self.dtdp.gap or self.fwpt.gap else Winner.TIE
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """In `cases` the first variation changes fastest."""
+
+    variations: tuple[Variation, ...]
+    cases: tuple[Case, ...]
+
+    @property
+    def runs(self) -> list[Sequence[Case]]:
+        """The cases along the first variation, for each step of the second."""
+        length = len(self.variations[0].steps)
+        return [self.cases[first : first + length] for first in range(0, len(self.cases), length)]
+
+    @property
+    def failures(self) -> list[Case]:
+        return [case for case in self.cases if case.error]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(warning for case in self.cases for warning in case.warnings))
+
+    @property
+    def findings(self) -> list[str]:
+        """For each run, where DTDP starts and stops winning."""
+        first, *second = self.variations
+        return [
+            "".join(f"With {other.name} at {run[0].steps[1].text}: " for other in second) + _finding(first, run)
+            for run in self.runs
+        ]
+
+    def name_of(self, case: Case) -> str:
+        return ", ".join(f"{each.name} {step.text}" for each, step in zip(self.variations, case.steps, strict=True))
+
+
+def _finding(variation: Variation, run: Sequence[Case]) -> str:
+    solved = [case for case in run if case.winner]
+    if not solved:
+        return "No case was solved."
+    winners = {case.winner for case in solved}
+    scope = f"of {variation.name} that was {'tried' if len(solved) == len(run) else 'solved'}"
+    if len(winners) == 1:
+        return f"{_VERDICTS[winners.pop()]} at every value {scope}."
+    changes = list(_changes(variation, solved)) if variation.is_ordered else []
+    verdicts = [
+        f"{verdict} at {', '.join(case.steps[0].text for case in solved if case.winner is winner)}."
+        for winner, verdict in _VERDICTS.items()
+        if winner in winners and not (changes and winner in (Winner.DTDP, Winner.FWPT))
+    ]
+    return " ".join([*changes, *verdicts])
+
+
+_VERDICTS: dict[Winner | None, str] = {
+    Winner.DTDP: "DTDP wins",
+    Winner.FWPT: "FWPT wins",
+    Winner.TIE: "The contracts earn the same",
+    Winner.OPEN: "The gaps leave the winner open",
+}
+
+
+def _changes(variation: Variation, solved: Sequence[Case]) -> Iterator[str]:
+    decided = [case for case in solved if case.winner is not Winner.OPEN]
+    stretches = [list(cases) for _, cases in groupby(decided, key=lambda case: case.winner is Winner.DTDP)]
+    for before, after in pairwise(stretches):
+        verb = "starts to win" if after[0].winner is Winner.DTDP else "stops winning"
+        yield f"DTDP {verb} between {variation.name} {before[-1].steps[0].text} and {after[0].steps[0].text}."
