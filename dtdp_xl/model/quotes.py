@@ -12,6 +12,8 @@ from dtdp_xl.model.room import Room
 
 MAX_ALTERNATIVES = 40_000
 _FEWEST_DATES_TRIED = 2
+# Past this, a double cannot hold the sum of two counts of price steps.
+_MOST_TICKS = 2.0**52
 # The offer must be seen to be better: by a cent, or by this share of a profit too small for cents.
 _CENT, _LEAD_SHARE = 0.01, 1e-3
 
@@ -35,7 +37,7 @@ def alternatives(problem: Problem, plan: Plan) -> Menu:
     price, quantity, retailer_profit, share = np.empty((4, len(order)))
     for cases in prospects(problem, order, due):
         rows = cases.rows
-        price[rows] = _lowest_price_under(problem, cases, (offered - lead)[rows])
+        price[rows] = _lowest_price_under(cases, (offered - lead)[rows], problem.settings.price_step)
         quantity[rows] = cases.retailer.quantity(price[rows])
         retailer_profit[rows] = cases.retailer_profit(quantity[rows], price[rows])
         share[rows] = cases.share
@@ -61,12 +63,13 @@ def _candidates(problem: Problem, plan: Plan) -> Floats:
     return np.hstack(parts)
 
 
-def _lowest_price_under(problem: Problem, cases: Prospects, ceiling: Floats) -> Numbers:
-    """The lowest price above cost and salvage at which no quantity earns the retailer more than `ceiling`.
+def _lowest_price_under(cases: Prospects, ceiling: Floats, step: float) -> Numbers:
+    """The lowest price at which no quantity earns the retailer more than `ceiling`.
 
-    If there is none, it is a price at which nothing is ordered.
+    If every price is such, or none, the answer is one at which nothing is ordered. The manufacturer's costs play no
+    part, so the price gives none away.
     """
-    retailer, step = cases.retailer, problem.settings.price_step
+    retailer = cases.retailer
 
     def stays_under(ticks: Numbers) -> Numbers:
         price = price_of_ticks(ticks, step)
@@ -75,8 +78,7 @@ def _lowest_price_under(problem: Problem, cases: Prospects, ceiling: Floats) -> 
         fewer = retailer.allowed_up_to(np.maximum(quantity - 1, 0.0))
         return np.maximum(cases.retailer_profit(quantity, price), cases.retailer_profit(fewer, price)) <= ceiling
 
-    cheapest = np.maximum(problem.arrays.unit_cost[cases.order], retailer.salvage_value)
-    low = np.floor(cheapest / step + 1e-6) + 1
-    high = np.minimum(np.ceil((retailer.retail_price + retailer.shortage_cost) / step) + 1, 2.0**52)
-    ticks = least_whole(stays_under, low, np.maximum(low, high))
-    return np.where(stays_under(ticks), price_of_ticks(ticks, step), retailer.retail_price + retailer.shortage_cost)
+    prohibitive = retailer.retail_price + retailer.shortage_cost
+    low = np.minimum(np.floor(retailer.salvage_value / step + 1e-6) + 1, _MOST_TICKS)
+    ticks = least_whole(stays_under, low, np.clip(np.ceil(prohibitive / step), low, _MOST_TICKS))
+    return np.where((ticks > low) & stays_under(ticks), price_of_ticks(ticks, step), prohibitive)

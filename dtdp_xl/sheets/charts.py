@@ -19,7 +19,7 @@ from dtdp_xl.sheets.tables import best_of_each_date
 from dtdp_xl.sheets.wording import Units, proven_winner
 
 MAX_BARS, MAX_CURVES, MAX_POINTS, MAX_NAMED = 250, 20, 1_000, 20
-_LONGEST_NAME = 36
+_LONGEST_NAME, _LETTERS_ACROSS = 44, 135
 # Each chart covers this many cells, of this size.
 _COLUMNS, _ROWS, _COLUMN_WIDTH = 8, 25, 15.0
 _WIDTH, _HEIGHT = 630.0, 365.0
@@ -53,7 +53,7 @@ class _Canvas:
         time = self.timeline.season_start
         return self.series("Season start", [(time, 0), (time, top)], RED, line_width=1.25, dashed=True)
 
-    def time_axis(self, title: str, first: float, last: float) -> Axis:
+    def time_axis(self, first: float, last: float, title: str = "") -> Axis:
         if not self.timeline.calendar:
             return _number_axis(title or "Time", first, last)
         step = next((days for days in (1, 2, 7, 14) if last - first <= 9 * days), 28 * math.ceil((last - first) / 252))
@@ -100,23 +100,31 @@ def _schedule(canvas: _Canvas, plan: Plan) -> Chart:
 
     is_named = len(lines) <= MAX_NAMED
     thickness = max(min(9.0, 0.3 * _HEIGHT / len(lines)), 2.0)
-    late_name = "Later, at its own price" if plan.contract is Contract.DTDP else "Late"
     places = _number_axis("Place in the sequence", 0, len(lines) + 1, least_step=1)
     if is_named:
         places = Axis(number_format=";;;", minimum=0, maximum=len(lines) + 1, major_unit=len(lines) + 1)
     assert isinstance(places.maximum, int | float)
     series = [
         *canvas.series("By season start", on_time, BLUE, line_width=thickness),
-        *canvas.series(late_name, late, ORANGE, line_width=thickness),
+        *canvas.series("Later", late, ORANGE, line_width=thickness),
         *canvas.series("Due date", dues, NAVY, marker_size=6 if is_named else 2),
         *canvas.season_start(places.maximum),
     ]
     if is_named:
-        middles = [((line.start + line.finish) / 2, place) for place, line in enumerate(lines, 1)]
-        names = tuple(enumerate(_short_name(canvas.problem, line) for line in lines))
-        series += canvas.series(" ", middles, GREY, labels=names)
+        series += _names(canvas, plan)
     title = f"{plan.contract.name} schedule" + (f", {size:,} orders to a bar" if size > 1 else "")
-    return _scatter(title, series, _production_axis(canvas, plan), replace(places, reversed=True))
+    return _scatter(title, series, canvas.time_axis(*_production_span(canvas, plan)), replace(places, reversed=True))
+
+
+def _names(canvas: _Canvas, plan: Plan) -> list[Series]:
+    """Unseen points that carry the names: over the middle of each bar, but clear of the chart's edges."""
+    first, last = _production_span(canvas, plan)
+    names = [_short_name(canvas.problem, line) for line in plan.lines]
+    points: list[_Point] = []
+    for place, (line, name) in enumerate(zip(plan.lines, names, strict=True), 1):
+        margin = (last - first) * len(name) / (2 * _LETTERS_ACROSS)
+        points.append((min(max((line.start + line.finish) / 2, first + margin), last - margin), place))
+    return canvas.series(" ", points, GREY, labels=tuple(enumerate(names)))
 
 
 def _prices(canvas: _Canvas, menu: Menu, plan: Plan) -> Chart:
@@ -139,14 +147,15 @@ def _prices(canvas: _Canvas, menu: Menu, plan: Plan) -> Chart:
         *canvas.series(f"Chosen{drawn}", _sample(chosen, MAX_POINTS), ORANGE, marker_size=size),
     ]
     times, shares = zip(*(point for point in [*curves, *chosen] if point != _BREAK), strict=True)
-    prices = replace(_number_axis("Share of the market price", min(shares), max(shares) + 0.01), number_format="0%")
-    return _scatter("Price against due date", series, canvas.time_axis("Due date", min(times), max(times)), prices)
+    prices = replace(
+        _number_axis("Share of the market price", min(shares) - 0.01, max(shares), 0.01), number_format="0%"
+    )
+    return _scatter("Price against due date", series, canvas.time_axis(min(times), max(times), "Due date"), prices)
 
 
 def _load(canvas: _Canvas, plan: Plan) -> Chart:
     timeline, units = canvas.timeline, canvas.units
-    first, end = timeline.production_start, timeline.production_end
-    last = max([end, timeline.season_start, *(line.due for line in plan.lines)])
+    (first, last), end = _production_span(canvas, plan), timeline.production_end
     days = _sample(np.arange(first, end + 1).tolist(), MAX_POINTS) if timeline.calendar else [first, end]
     capacity = [(time, units.work(float(timeline.capacity(time)))) for time in [*days, last]]
 
@@ -161,7 +170,7 @@ def _load(canvas: _Canvas, plan: Plan) -> Chart:
         *canvas.series("Work due so far", [*steps, (last, level)], BLUE, line_width=2.25),
     ]
     work_axis = _number_axis(f"Machine {units.work_unit}s", 0, units.work(timeline.total_capacity))
-    return _scatter(f"{plan.contract.name} load against capacity", series, _production_axis(canvas, plan), work_axis)
+    return _scatter(f"{plan.contract.name} load against capacity", series, canvas.time_axis(first, last), work_axis)
 
 
 def _profits(canvas: _Canvas, solution: Solution) -> Chart:
@@ -189,10 +198,10 @@ def _scatter(title: str, series: Iterable[Series], x_axis: Axis, y_axis: Axis) -
     return Chart("scatter", title, tuple(series), x_axis, y_axis, 0, 0, _WIDTH, _HEIGHT)
 
 
-def _production_axis(canvas: _Canvas, plan: Plan) -> Axis:
+def _production_span(canvas: _Canvas, plan: Plan) -> tuple[float, float]:
     timeline = canvas.timeline
-    last = max([timeline.production_end, timeline.season_start, *(line.due for line in plan.lines)])
-    return canvas.time_axis("", timeline.production_start, last)
+    ends = timeline.production_end, timeline.season_start, *(line.due for line in plan.lines)
+    return timeline.production_start, max(ends)
 
 
 def _number_axis(title: str, low: float, high: float, least_step: float = 0.0) -> Axis:

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import accumulate
 
 from dtdp_xl.sheets.page import Area, Page, Style, Value
 
@@ -18,16 +19,17 @@ MONEY, COUNT, PERCENT = "#,##0.00", "#,##0", "0.0%"
 
 LINE_HEIGHT = 15.0
 _TALLEST_ROW = 409.0
-_WIDEST_TEXT = 40
+_WIDEST_TEXT, _SCREEN_WIDTH = 40, 160
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column without a number format holds text."""
+    """A column without a number format holds text. Text that `runs_on` shows over the empty cells to its right."""
 
     title: str
     values: Sequence[Value]
     number_format: str | None = None
+    runs_on: bool = False
 
     @property
     def style(self) -> Style:
@@ -37,6 +39,8 @@ class Column:
     def width(self) -> float:
         """Wide enough that no number turns into ####, and that the title takes three lines at most."""
         title = max(*map(len, self.title.split()), math.ceil(len(self.title) / 2.4))
+        if self.runs_on:
+            return title + 4
         if not self.number_format:
             longest = max((len(str(value)) for value in self.values if value), default=0)
             return max(title + 4, min(longest + 2, _WIDEST_TEXT))
@@ -81,11 +85,13 @@ def add_title(page: Page, title: str) -> None:
 
 
 def add_note(page: Page, text: str, style: Style = NOTE) -> None:
-    """A paragraph across the page. Excel does not fit a merged row to its text, so the height is set here."""
-    area = add_row(page, [text], style)
+    """A paragraph that fits a screen. Excel does not fit a merged row to its text, so the height is set here."""
+    reach = [width for width in accumulate(page.widths) if width <= _SCREEN_WIDTH] or page.widths[:1]
+    area = add_row(page, [text])._replace(right=len(reach) - 1)
+    page.styles.append((area, style))
     page.merges.append(area)
     scale = (style.size or 11) / 11 * (1.08 if style.bold else 1)
-    page.heights[area.top] = text_height(text, sum(page.widths) / scale, scale)
+    page.heights[area.top] = text_height(text, reach[-1] / scale, scale)
 
 
 def add_table(page: Page, columns: Sequence[Column]) -> Area:

@@ -15,7 +15,15 @@ from dtdp_xl.sheets.wording import Units, price_format
 # Excel holds no more manual page breaks than this.
 _MOST_BREAKS = 1_026
 _OFFER, _AGREED, _ALTERNATIVE, _NOT_QUOTED = "Our offer", "Agreed", "Alternative", "Not quoted"
-_TITLES = ("Product", "Option", "Price", "Due date", "Expected quantity", "Your expected profit", "On market terms")
+_TITLES = (
+    "Product",
+    "Option",
+    "Price",
+    "Due date",
+    "Expected quantity",
+    "Your expected profit",
+    "Your profit on market terms",
+)
 
 
 class _Row(NamedTuple):
@@ -69,7 +77,7 @@ def _page(problem: Problem, plan: Plan, blocks: dict[str, list[_Row]]) -> Page:
     prices = price_format([row.price for row in every_row if row.price is not None])
     formats = None, None, prices, Units(problem.timeline).date_format, COUNT, MONEY, MONEY
     columns = [Column(*column) for column in zip(_TITLES, zip(*every_row, strict=True), formats, strict=True)]
-    page = Page("Quotes", widths=[max(column.width, 13) for column in columns], gridlines=False, landscape=False)
+    page = Page("Quotes", widths=[max(column.width + 1, 12) for column in columns], gridlines=False, landscape=False)
     notes = {has_others: _note(problem, plan, has_others) for has_others in (False, True)}
     for retailer, rows in blocks.items():
         if page.rows and len(page.breaks) < _MOST_BREAKS:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from dtdp_xl.errors import DtdpError
-from dtdp_xl.model.arrays import Bools, Ints
+from dtdp_xl.model.arrays import Bools, Floats, Ints
 from dtdp_xl.model.offers import Menu
 from dtdp_xl.model.plan import Contract, Plan, Solution
 from dtdp_xl.model.problem import Problem
@@ -15,7 +14,7 @@ from dtdp_xl.model.reasons import best_rows, rejection_reasons
 from dtdp_xl.model.risk import market_outlook, plan_outlook
 from dtdp_xl.sheets import layout
 from dtdp_xl.sheets.layout import COUNT, MONEY, PERCENT, Column
-from dtdp_xl.sheets.page import Area, Page, Style, Value
+from dtdp_xl.sheets.page import Area, Page, Value
 from dtdp_xl.sheets.wording import (
     CONTRACT_NAMES,
     WAITING_NOTE,
@@ -29,7 +28,6 @@ from dtdp_xl.sheets.wording import (
 )
 
 MAX_MENU_ROWS = 50_000
-_REASON_WIDTH = 52
 
 
 def plan_rows(solution: Solution, contract: Contract) -> list[list[Value]]:
@@ -54,19 +52,15 @@ def plan_page(solution: Solution, plan: Plan) -> Page:
         "A retailer's floor is its expected profit on market terms: the market price, delivered at season start."
     )
     if problem.timeline.calendar:
-        note += " An order is finished by the morning of its due date." if is_dtdp else ""
+        note += " A due date means the morning of that day."
     if not is_dtdp:
         note += f" {WAITING_NOTE} The columns from “after waiting” on count them."
     columns = _plan_columns(solution, plan)
     page = layout.table_page(name, f"{name}: {CONTRACT_NAMES[plan.contract]}", note, columns)
     page.frozen_columns = 2
-    first, last, right = page.frozen_rows + len(plan.lines), len(page.rows) - 1, len(columns) - 1
-    if first <= last:
-        page.widths[right] = _REASON_WIDTH
-        page.styles.append((Area(first, 0, last, right), replace(layout.MUTED, vertical="top")))
-        page.styles.append((Area(first, right, last, right), Style(wrap=True)))
-        tallest = layout.text_height(max((str(row[right]) for row in page.rows[first:]), key=len), _REASON_WIDTH)
-        page.heights |= dict.fromkeys(range(first, last + 1), tallest)
+    first_rejected, last = page.frozen_rows + len(plan.lines), len(page.rows) - 1
+    if first_rejected <= last:
+        page.styles.append((Area(first_rejected, 0, last, len(columns) - 1), layout.MUTED))
     return page
 
 
@@ -116,10 +110,12 @@ def _plan_columns(solution: Solution, plan: Plan) -> list[Column]:
     ]
     waiting = [accepted("Retailer's profit after waiting", outlook.profit.tolist(), MONEY)]
     is_fwpt = plan.contract is Contract.FWPT
+    explanations = [say_reason(reason, plan.contract, units) for reason in reasons.values()]
     statuses = ["Agreed" if problem.orders[line.order].is_agreed else "Accepted" for line in lines]
     return [
         *_name_columns(problem, [*(line.order for line in lines), *reasons]),
         Column("Status", [*statuses, *["Rejected"] * len(reasons)]),
+        Column("Reason", [*[None] * len(lines), *explanations], runs_on=True),
         accepted("Price", prices, price_format(prices)),
         accepted("Discount", (1 - price / full for price, full in zip(prices, market_prices, strict=True)), PERCENT),
         accepted("Due date", units.times(line.due for line in lines), units.date_format),
@@ -137,7 +133,6 @@ def _plan_columns(solution: Solution, plan: Plan) -> list[Column]:
         accepted("Chance of a loss on market terms", market.loss_chance.tolist(), PERCENT),
         accepted("Demand served", outlook.share_served.tolist(), PERCENT),
         accepted("Demand served on market terms", market.share_served.tolist(), PERCENT),
-        Column("Reason", [*[None] * len(lines), *(say_reason(why, plan.contract, units) for why in reasons.values())]),
     ]
 
 
@@ -168,7 +163,7 @@ def _name_columns(problem: Problem, orders: list[int]) -> list[Column]:
     ]
 
 
-def _planned_terms(problem: Problem, plan: Plan) -> np.ndarray:
+def _planned_terms(problem: Problem, plan: Plan) -> Floats:
     """Three rows, for due date, quantity and price, with a column per order. A rejected one has NaN."""
     terms = np.full((3, len(problem.orders)), np.nan)
     for line in plan.lines:

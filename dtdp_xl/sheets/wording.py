@@ -136,7 +136,7 @@ def say_reason(reason: Reason, contract: Contract, units: Units) -> str:
             terms = "any acceptable price" if is_dtdp else "the market price"
             if own > -1e-9:
                 return f"Makes no money at {terms}: at best it breaks even."
-            return f"Loses money at {terms}: {'its best pair on Menu' if is_dtdp else 'it'} loses {say_money(-own)}."
+            return f"Loses money at {terms}: {say_money(-own)}{' at its best pair on Menu' * is_dtdp}."
         case Cause.TOO_LARGE | Cause.NO_ROOM:
             has = "the machine has" if reason.cause is Cause.TOO_LARGE else "the other orders leave"
             return f"Does not fit: it needs {units.say_work(own, other)} {by}, and {has} {units.say_work(other, own)}."
