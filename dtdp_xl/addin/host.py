@@ -1,0 +1,92 @@
+"""The computer that the add-in is for: its Python, and where its Excel looks for things."""
+
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from dtdp_xl.errors import DtdpError
+
+ADDIN_NAME = "dtdp-xl.xlam"
+SCRIPT_NAME = "dtdp-xl.applescript"
+SOURCES = Path(__file__).with_name("vba")
+
+
+class InstallError(DtdpError):
+    """The add-in cannot be built, installed or removed."""
+
+
+@dataclass(frozen=True)
+class Host:
+    """`system` is as in `sys.platform`. On Windows, `home` is the roaming AppData folder."""
+
+    system: str
+    home: Path
+    interpreter: str
+    code_page: str = "mbcs"
+
+    @classmethod
+    def current(cls) -> Self:
+        if sys.platform == "win32":
+            roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
+            return cls(sys.platform, roaming, _spelled_for_excel(sys.executable))
+        return cls(sys.platform, Path.home(), sys.executable, "utf-8")
+
+    @property
+    def is_mac(self) -> bool:
+        return self.system == "darwin"
+
+    @property
+    def has_excel(self) -> bool:
+        return self.system in ("win32", "darwin")
+
+    @property
+    def office_folder(self) -> Path:
+        """On a Mac, a folder that Excel's sandbox may read."""
+        return self.home / ("Library/Group Containers/UBF8T346G9.Office" if self.is_mac else "Microsoft")
+
+    @property
+    def addin(self) -> Path:
+        """In the start-up folder, which Excel trusts and opens by itself."""
+        folder = "User Content.localized/Startup.localized/Excel" if self.is_mac else "Excel/XLSTART"
+        return self.office_folder / folder / ADDIN_NAME
+
+    @property
+    def script(self) -> Path | None:
+        return self.home / "Library/Application Scripts/com.microsoft.Excel" / SCRIPT_NAME if self.is_mac else None
+
+    def check_interpreter(self) -> None:
+        """Refuse a path that Excel would garble on its way to a command line."""
+        special = [
+            text for text in ("\n", "\r", *(() if self.is_mac else ("%", "$(", '"'))) if text in self.interpreter
+        ]
+        if special:
+            reason = f"holds {special[0]!r}, which has a meaning of its own in a command"
+        elif not _fits(self.interpreter, self.code_page):
+            reason = "has letters outside this computer's code page, which xlwings cannot pass on"
+        else:
+            return
+        raise InstallError(
+            f"Excel cannot start {self.interpreter}: the path {reason}. Install dtdp-xl in a virtual environment "
+            f"in a plainer folder, such as {'~/dtdp' if self.is_mac else 'C:' + chr(92) + 'dtdp'}."
+        )
+
+
+def _fits(text: str, code_page: str) -> bool:
+    try:
+        return text.encode(code_page).decode(code_page) == text
+    except UnicodeError:
+        return False
+
+
+if sys.platform == "win32":
+
+    def _spelled_for_excel(path: str) -> str:
+        """xlwings' DLL takes paths in the ANSI code page. A path's short form is ASCII, if the drive keeps one."""
+        import ctypes
+
+        short = ctypes.create_unicode_buffer(1024)
+        if _fits(path, "mbcs") or not ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)):
+            return path
+        return short.value if _fits(short.value, "mbcs") else path

@@ -1,0 +1,146 @@
+"""functions.xlsx, which is also what the Help button opens: a guide, and a check of every function."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import xlsxwriter
+
+from dtdp_xl.addin.modules import FUNCTIONS, source_text
+from dtdp_xl.sheets.lambdas import LAMBDA_NAMES
+from dtdp_xl.sheets.layout import GREY, NAVY, RED, text_height
+
+
+class Check(NamedTuple):
+    about: str
+    formula: str
+    expected: float
+
+
+_BOOK = "Orders!A1:I7,Settings!A1:B6"
+# A sheet for each table, which spills from A1.
+TABLES = {
+    "DTDP_PAIRS": f'DTDP_PAIRS({_BOOK},"A")',
+    "DTDP_MENU": f'DTDP_MENU({_BOOK},"A")',
+    "DTDP_SOLVE": f"DTDP_SOLVE({_BOOK})",
+}
+# The expected values were worked out apart from the functions.
+CHECKS = (
+    Check("Quantity ordered at 0.75", "NEWSVENDOR_QTY(1,0.75,100,5)", 97),
+    Check("The same, with gamma demand", 'NEWSVENDOR_QTY(1,0.75,100,30,0,0,"gamma")', 79),
+    Check("In cases of 12", 'NEWSVENDOR_QTY(1,0.75,100,5,0,0,"normal",12)', 96),
+    Check("From five past seasons", 'NEWSVENDOR_QTY(1,0.75,0,0,0,0,"history",1,0,{80,95,100,110,130})', 95),
+    Check("Six rows in one call, added up", "SUM(NEWSVENDOR_QTY(Orders!B2:B7,Orders!C2:C7,Orders!E2:E7,5))", 582),
+    Check("The retailer's profit", "NEWSVENDOR_PROFIT(97,1,0.75,100,5)", 23.406636),
+    Check("The manufacturer's profit", "MANUFACTURER_PROFIT(97,0.75,0.2,0.002,1)", 43.844),
+    Check("Demand left at time 340", "DTDP_DEMAND_LEFT(100,340,200,2200)", 93),
+    Check("The least acceptable quantity then", "DTDP_LEAST_QTY(1,0.75,0.2,100,5,0.93)", 91),
+    Check("The price for that quantity", "NEWSVENDOR_PRICE(91,1,93,5*SQRT(0.93))", 0.660849),
+    Check("Algorithm I's price for time 480", "VLOOKUP(480,DTDP_PAIRS!C1:D200,2,FALSE)", 0.666886),
+    Check("The best price for time 480", "VLOOKUP(480,DTDP_MENU!C1:D200,2,FALSE)", 0.7),
+    Check("The DTDP plan's profit", "SUM(DTDP_SOLVE!K2:K7)", 202.546),
+    Check("The FWPT plan's profit", f'SUM(INDEX(DTDP_SOLVE({_BOOK},"fwpt"),0,13))', 167.2571),
+    Check("A bad argument is a real error", "ERROR.TYPE(NEWSVENDOR_QTY(1,0.75,100,-5))", 6),
+    Check("Its reason can be read (see below)", 'FIND("sd: found -5",DTDP_WHY(C25))', 1),
+    Check("Quantity, without Python", "NEWSVENDOR_QTY_NORMAL(1,0.75,100,5)", 97),
+    Check("Profit, without Python", "NEWSVENDOR_PROFIT_NORMAL(97,1,0.75,100,5)", 23.406636),
+    Check("Price, without Python", "NEWSVENDOR_PRICE_NORMAL(91,1,93,5*SQRT(0.93))", 0.660849),
+)
+_FIRST_ROW, _MISTAKE_ROW = 4, 24
+_ORDERS = (
+    "Retailer", "Retail price", "Market price", "Unit cost", "Mean demand", "Std dev", "Time per unit",
+    "Holding cost", "Tardiness cost",
+)  # fmt: skip
+_SETTINGS = {"Production start": 0, "Season start": 200, "Production end": 480, "Season end": 2200}
+_SETTINGS |= {"Due dates": 80, "Gap": 0}
+_PLATFORMS = (
+    "The functions need the add-in and Excel for Windows. The last three checks use LAMBDA names that are "
+    "stored in the workbook, and pass on Mac and the web too."
+)
+
+
+def write_tour(path: Path) -> None:
+    """The same bytes on every run. No result is stored, so a check passes only once a spreadsheet has run it."""
+    with path.open("wb") as stream, xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"title": "dtdp-xl functions", "created": datetime(2026, 1, 1)})
+        styles = {
+            "title": book.add_format({"bold": True, "font_size": 14, "font_color": f"#{NAVY}"}),
+            "header": book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": f"#{NAVY}"}),
+            "text": book.add_format({"text_wrap": True, "valign": "top"}),
+            "note": book.add_format({"font_color": f"#{GREY}"}),
+            "failed": book.add_format({"bold": True, "font_color": f"#{RED}"}),
+        }
+        _write_help(book.add_worksheet("Help"), styles)
+        _write_checks(book.add_worksheet("Tour"), styles)
+        for name, formula in TABLES.items():
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, 24, 20)
+            sheet.write_dynamic_array_formula(0, 0, 0, 0, formula, None, "not run")
+        _write_inputs(book.add_worksheet("Orders"), book.add_worksheet("Settings"), styles)
+        for name, formula in LAMBDA_NAMES.items():
+            book.define_name(name, f"={formula}")
+        for sheet in book.worksheets():
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+
+
+def _write_help(sheet: Any, styles: dict[str, Any]) -> None:
+    buttons = ElementTree.fromstring(source_text("ribbon.xml")).findall(".//{*}button")
+    sections = {
+        ("Button", "What it does"): [(button.attrib["label"], button.attrib["supertip"]) for button in buttons],
+        ("Function", "What it gives"): [(function.usage, function.help) for function in FUNCTIONS],
+        ("If something is wrong", "Try"): [
+            ("A function shows an error", "Type =DTDP_WHY(A1) in another cell, with that cell's address for A1."),
+            ("A button says that Python could not run", "Run dtdp-xl doctor in a terminal."),
+        ],
+    }
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 1, 72)
+    sheet.write(0, 0, "DTDP: prices and due dates for a season", styles["title"])
+    sheet.write(1, 0, "Press Load example, then Solve. The Tour sheet here tries each function.", styles["note"])
+    row = 3
+    for header, lines in sections.items():
+        sheet.write_row(row, 0, header, styles["header"])
+        for at, line in enumerate(lines, row + 1):
+            sheet.set_row(at, max(text_height(text, 70) for text in line) + 3)
+            sheet.write_row(at, 0, line, styles["text"])
+        row += len(lines) + 2
+
+
+def _write_checks(sheet: Any, styles: dict[str, Any]) -> None:
+    sheet.hide_gridlines(2)
+    for column, width in enumerate((36, 78, 13, 13, 9)):
+        sheet.set_column(column, column, width)
+    verdicts = f"E{_FIRST_ROW + 1}:E{_FIRST_ROW + len(CHECKS)}"
+    count = f'COUNTIF({verdicts},"pass")&" of {len(CHECKS)} checks pass"'
+    sheet.write_formula(0, 0, count, styles["title"], "Not run yet: press Enable Editing")
+    sheet.write(1, 0, _PLATFORMS, styles["note"])
+    sheet.write_row(_FIRST_ROW - 1, 0, ("What", "Formula", "Result", "Expected", "Check"), styles["header"])
+    for row, check in enumerate(CHECKS, _FIRST_ROW):
+        _write_formula(sheet, row, check.about, check.formula)
+        sheet.write_number(row, 3, check.expected)
+        verdict = f'IF(IFERROR(ABS(C{row + 1}-D{row + 1})<0.000001,FALSE),"pass","FAIL")'
+        sheet.write_formula(row, 4, verdict, None, "not run")
+    sheet.conditional_format(
+        verdicts, {"type": "cell", "criteria": "==", "value": '"FAIL"', "format": styles["failed"]}
+    )
+    _write_formula(sheet, _MISTAKE_ROW, "A mistake, on purpose", "NEWSVENDOR_QTY(1,0.75,100,-5)")
+    _write_formula(sheet, _MISTAKE_ROW + 1, "Its reason", f"DTDP_WHY(C{_MISTAKE_ROW + 1})")
+
+
+def _write_formula(sheet: Any, row: int, about: str, formula: str) -> None:
+    sheet.write_string(row, 0, about)
+    sheet.write_string(row, 1, f"={formula}")
+    sheet.write_dynamic_array_formula(row, 2, row, 2, formula, None, "not run")
+
+
+def _write_inputs(orders: Any, settings: Any, styles: dict[str, Any]) -> None:
+    """The thesis's six equal retailers."""
+    orders.set_column(0, len(_ORDERS) - 1, 15)
+    orders.write_row(0, 0, _ORDERS, styles["header"])
+    for row, name in enumerate("ABCDEF", 1):
+        orders.write_row(row, 0, (name, 1, 0.75, 0.2, 100, 5, 1, 0.002, 0.0003))
+    settings.set_column(0, 0, 20)
+    for row, setting in enumerate(_SETTINGS.items()):
+        settings.write_row(row, 0, setting)

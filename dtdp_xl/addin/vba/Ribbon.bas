@@ -1,0 +1,54 @@
+' The buttons of the DTDP tab. Each starts Python with a fixed command. Python then asks Bridge for the
+' workbook's name, so nothing from a workbook ever reaches a command line.
+Option Explicit
+
+Public Sub DtdpSolve(control As IRibbonControl)
+    If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('solve')"
+End Sub
+
+Public Sub DtdpCheck(control As IRibbonControl)
+    If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('check')"
+End Sub
+
+Public Sub DtdpWhatIf(control As IRibbonControl)
+    Dim typed As String
+    If Not HasBook() Then Exit Sub
+    If AskedVariations = "" Then AskedVariations = "Tardiness cost=50%,100%,200%,400%"
+    typed = InputBox("Name a setting or an order column, and the values to try, as in" & vbNewLine & _
+        "    Due dates=2,4,8,16" & vbNewLine & vbNewLine & _
+        "To vary two inputs, put | between them.", "DTDP what-if", AskedVariations)
+    If Trim$(typed) = "" Then Exit Sub
+    AskedVariations = typed
+    RunPython "from dtdp_xl.addin.macros import run; run('what_if')"
+End Sub
+
+Public Sub DtdpNewWorkbook(control As IRibbonControl)
+    EnsureWindow
+    RunPython "from dtdp_xl.addin.macros import run; run('new_workbook')"
+End Sub
+
+Public Sub DtdpLoadExample(control As IRibbonControl)
+    EnsureWindow
+    RunPython "from dtdp_xl.addin.macros import run; run('load_example')"
+End Sub
+
+Public Sub DtdpHelp(control As IRibbonControl)
+    EnsureWindow
+    RunPython "from dtdp_xl.addin.macros import run; run('show_help')"
+End Sub
+
+Private Function HasBook() As Boolean
+    If ActiveWorkbook Is Nothing Then
+        MsgBox "Open a workbook with your orders first, or press Load example." & vbNewLine & _
+            "If it is open in Protected View, press Enable Editing.", vbInformation, "DTDP"
+    Else
+        AskedBook = ActiveWorkbook.Name
+        HasBook = True
+    End If
+End Function
+
+' Python finds Excel through a workbook's window, so a blank one stands in until the real one opens.
+Private Sub EnsureWindow()
+    If ActiveWorkbook Is Nothing Then Set StandIn = Workbooks.Add
+    AskedBook = ActiveWorkbook.Name
+End Sub

@@ -1,0 +1,24 @@
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <tab id="dtdpTab" label="DTDP">
+        <group id="dtdpPlan" label="Plan">
+          <button id="dtdpSolve" label="Solve" size="large" imageMso="MacroPlay" onAction="Ribbon.DtdpSolve"
+                  supertip="Chooses the orders, prices and due dates, and writes the result sheets. Unsaved edits count, and your own sheets are not changed."/>
+          <button id="dtdpCheck" label="Check inputs" size="large" imageMso="ErrorChecking" onAction="Ribbon.DtdpCheck"
+                  supertip="Selects the first cell that cannot be used, and lists the rest."/>
+          <button id="dtdpWhatIf" label="What-if" size="large" imageMso="WhatIfAnalysisMenu" onAction="Ribbon.DtdpWhatIf"
+                  supertip="Tries several values of one or two inputs, and writes both contracts' profit to a Sweep sheet."/>
+        </group>
+        <group id="dtdpStart" label="Start">
+          <button id="dtdpNew" label="New workbook" size="large" imageMso="FileNew" onAction="Ribbon.DtdpNewWorkbook"
+                  supertip="Opens an empty order book, with a note on each column."/>
+          <button id="dtdpExample" label="Load example" size="large" imageMso="FileOpen" onAction="Ribbon.DtdpLoadExample"
+                  supertip="Opens an order book that is ready to solve."/>
+          <button id="dtdpHelp" label="Help" size="large" imageMso="Help" onAction="Ribbon.DtdpHelp"
+                  supertip="Opens a guide to the buttons and a tour of the cell functions."/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

@@ -1,0 +1,49 @@
+"""`dtdp-xl addin` and `dtdp-xl doctor`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from dtdp_xl.addin import install
+from dtdp_xl.addin.doctor import examine
+from dtdp_xl.addin.host import Host
+
+
+def register(commands: Any) -> None:
+    addin = commands.add_parser("addin", help="install, remove or build the Excel add-in")
+    actions = addin.add_subparsers(metavar="ACTION", required=True)
+    actions.add_parser("install", help="add the DTDP tab and the cell functions to Excel").set_defaults(run=_install)
+    actions.add_parser("remove", help="take them away again").set_defaults(run=_remove)
+    build = actions.add_parser("build", help="write the add-in for this Python to a file, without installing it")
+    build.add_argument("--out", type=Path, required=True, metavar="PATH", help="the .xlam file to write")
+    build.set_defaults(run=_build)
+    doctor = commands.add_parser("doctor", help="check versions, solver and add-in, and say how to mend them")
+    doctor.set_defaults(run=_doctor)
+
+
+def _install(_: argparse.Namespace) -> int:
+    for path in install.install(Host.current()):
+        print(f"Wrote {path}", file=sys.stderr)
+    print("Quit Excel if it is open, start it again, and look for the DTDP tab.", file=sys.stderr)
+    return 0
+
+
+def _remove(_: argparse.Namespace) -> int:
+    removed = [f"Removed {path}" for path in install.remove(Host.current())]
+    print("\n".join(removed) or "The add-in was not installed.", file=sys.stderr)
+    return 0
+
+
+def _build(options: argparse.Namespace) -> int:
+    install.build(Host.current(), options.out)
+    print(f"Wrote {options.out}", file=sys.stderr)
+    return 0
+
+
+def _doctor(_: argparse.Namespace) -> int:
+    status = 0
+    for finding in examine(Host.current()):
+        print(finding, flush=True)
+        status |= bool(finding.cure)
+    return status
