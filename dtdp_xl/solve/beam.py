@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.plan import PROOF_TOLERANCE
@@ -72,7 +73,7 @@ class _Search:
         self._made = np.zeros((words, 1), dtype=np.uint64)
         # A label's node is the last move that it took. For each move: its first node, and each one's parent.
         self._node = np.full(1, -1, dtype=np.int32)
-        self._history: list[tuple[int, int, Ints]] = []
+        self._history: list[tuple[int, int, NDArray[np.int32]]] = []
         self._node_count = 0
 
     @property

@@ -76,7 +76,7 @@ class Jobs:
         return float(self.earnings(sequence, finish).sum())
 
     def menu_rows(self, sequence: Ints) -> Ints:
-        """The pairs that a sequence of steps stands for. Of equal orders, the first in the book goes first."""
+        """The pairs that a sequence of steps stands for. Equal orders take their turns by name."""
         waiting = [iter(orders) for orders in self.members]
         order = [next(waiting[job]) for job in self.steps.job[sequence].tolist()]
         return np.asarray(np.searchsorted(self.menu.order, order) + self.steps.pair[sequence])
@@ -113,7 +113,7 @@ def jobs_of(problem: Problem, contract: Contract, menu: Menu) -> Jobs:
     for order in sorted(range(len(problem.orders)), key=lambda number: problem.orders[number].name):
         key = bool(book.is_committed[order]), offers[first_row[order] : first_row[order + 1]].tobytes()
         equals.setdefault(key, []).append(order)
-    members = [sorted(orders) for orders in equals.values()]
+    members = list(equals.values())
     leader = np.array([orders[0] for orders in members])
     job_of = np.full(len(problem.orders), -1)
     job_of[leader] = np.arange(len(members))

@@ -43,7 +43,8 @@ def model_three(jobs: Jobs, included: Ints) -> StepModel:
     ceiling = np.maximum.accumulate(steps.latest[included])
     stands_alone = (steps.penalty_rate[included] > 0) | (steps.latest[included] < ceiling)
     variables = np.where(stands_alone, steps.repeats[included], 1)
-    step_of, ceiling, stands_alone = (np.repeat(column, variables) for column in (included, ceiling, stands_alone))
+    step_of = np.repeat(included, variables)
+    ceiling, stands_alone = np.repeat(ceiling, variables), np.repeat(stands_alone, variables)
 
     model = pulp.LpProblem("order_acceptance", pulp.LpMaximize)
     takes = [

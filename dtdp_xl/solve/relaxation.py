@@ -19,7 +19,7 @@ from dtdp_xl.solve.prices import Placements, Prices, TimeMarket, sliding_prices,
 from dtdp_xl.solve.smoothing import smoothed_prices
 
 _COLUMNS_AT_ONCE = 1500
-_MOST_PASSES = 8
+_MOST_PASSES = 20
 _SETTLED = 1e-9
 
 

@@ -1,0 +1,72 @@
+"""Every bound that the search can report is true, however it was cut short."""
+
+import numpy as np
+import pytest
+
+from benchmarks.random_books import random_problem
+from dtdp_xl.model.plan import Contract
+from dtdp_xl.solve import relaxation
+from dtdp_xl.solve.beam import beam_search
+from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.core import core_of
+from dtdp_xl.solve.jobs import jobs_of
+from dtdp_xl.solve.lookahead import look_ahead
+from dtdp_xl.solve.prices import Prices, flat_prices, sliding_prices, time_market
+from dtdp_xl.solve.solution import menu_for
+from tests.builders import varied_problem
+from tests.reference import brute_force
+
+NOTHING = np.array([], dtype=np.intp)
+
+
+def jobs_for(problem, contract):
+    return jobs_of(problem, contract, menu_for(problem, contract))
+
+
+def random_prices(jobs, rng):
+    market = time_market(jobs)
+    typical = jobs.steps.value.sum() / jobs.steps.length.sum()
+    prices = Prices(market, np.sort(rng.uniform(0, 1.5 * typical, len(market.marks) - 1))[::-1])
+    return sliding_prices(prices, rng.uniform(0.5, 1)) if jobs.steps.penalty_rate.any() else prices
+
+
+@pytest.mark.parametrize("contract", Contract)
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_hold_for_any_prices_core_grid_and_beam(seed, contract):
+    problem, rng = varied_problem(seed, orders=5, dates=3, commitments=False), np.random.default_rng(seed)
+    jobs, clock = jobs_for(problem, contract), Clock(600)
+    optimum = brute_force(problem, contract, jobs.menu)
+    if not len(jobs.steps):
+        assert optimum == 0
+        return
+    flat = flat_prices(jobs)
+    for prices in (flat, random_prices(jobs, rng), *relaxation.better_prices(flat, clock)):
+        assert prices.bound >= optimum - 1e-7
+        for size, cells, width in ((2, 1000, 50), (1000, 30, 1), (1000, 5000, 3), (1000, 300, 10**6)):
+            core = core_of(prices, size, NOTHING)
+            result = beam_search(core, look_ahead(core, cells, clock), 0.0, lambda _, width=width: width)
+            assert max(result.bound, core.outside_bound, 0.0) >= optimum - 1e-7
+        # The last beam was unlimited, so even this coarse grid must have led to the optimum.
+        assert jobs.profit(NOTHING if result.sequence is None else result.sequence) == pytest.approx(optimum)
+
+
+def test_a_steps_net_earnings_are_its_most_at_any_finish():
+    jobs = jobs_for(random_problem(300, 2, 1), Contract.FWPT)
+    market = time_market(jobs)
+    *_, prices = relaxation.better_prices(flat_prices(jobs), Clock(600))
+    assert prices.slides is not None
+    step = np.unique(market.placements.step[jobs.steps.penalty_rate[market.placements.step] > 0])
+    finishes = np.linspace(jobs.steps.earliest[step], jobs.steps.latest[step], 2000)
+    sampled = prices.net_at(step, finishes).max(axis=0)
+    assert np.all(sampled <= prices.step_net[step] + 1e-6)
+    assert sampled == pytest.approx(prices.step_net[step], abs=1.0)
+
+
+@pytest.mark.parametrize("contract", Contract)
+def test_sifting_reaches_the_bound_of_the_whole_lp(contract, monkeypatch):
+    flat = flat_prices(jobs_for(random_problem(25, 30, 2), contract))
+    bounds = []
+    for columns in (10**6, 60):
+        monkeypatch.setattr(relaxation, "_COLUMNS_AT_ONCE", columns)
+        bounds.append(min(p.bound for p in relaxation.better_prices(flat, Clock(600)) if p.slides is None))
+    assert bounds[1] == pytest.approx(bounds[0], rel=1e-6)
