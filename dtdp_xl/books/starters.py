@@ -114,7 +114,11 @@ _FORMATS = {
     **{Kind.TEXT: "@", Kind.MONEY: "#,##0.00##", Kind.NUMBER: "#,##0", Kind.WHOLE: "#,##0", Kind.SHARE: "0.00%"},
     **{Kind.MORNING: _DATE, Kind.EVENING: _DATE},
 }
-_CHOICES = {Kind.DISTRIBUTION: list(Distribution), Kind.PRICING: list(Pricing), Kind.YES_NO: ["yes", "no"]}
+_CHOICES: dict[Kind, Sequence[str]] = {
+    Kind.DISTRIBUTION: list(Distribution),
+    Kind.PRICING: list(Pricing),
+    Kind.YES_NO: ["yes", "no"],
+}
 _SUGGESTIONS = {Kind.DUE_DATES: ["weekly", "daily"], Kind.WEEKDAYS: ["Mon-Fri", "Mon-Sat", "Mon-Sun"]}
 
 

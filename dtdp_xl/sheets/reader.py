@@ -9,10 +9,9 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.sheets.grid import Cell, Grid
 from dtdp_xl.sheets.inputs.calendar import with_calendar
 from dtdp_xl.sheets.inputs.changes import Changes, read_changes, scaled
-from dtdp_xl.sheets.inputs.column import is_given
 from dtdp_xl.sheets.inputs.findings import Findings, Place, some
 from dtdp_xl.sheets.inputs.history import read_history
-from dtdp_xl.sheets.inputs.names import identity, match_field, match_sheet, nearest
+from dtdp_xl.sheets.inputs.names import match_field, match_sheet, nearest
 from dtdp_xl.sheets.inputs.order_columns import OrderColumns
 from dtdp_xl.sheets.inputs.order_rows import order_rows
 from dtdp_xl.sheets.inputs.orders import OrderBuilder
@@ -80,9 +79,8 @@ def _read_orders(
         return []
     table.report_unused(findings, rows)
     columns = OrderColumns(table.columns(rows), len(rows), setup, changes, findings)
-    products = {identity(name) for name in set(columns.values.get("product", ())) if is_given(name)}
-    curves = read_curves(tables[SEASON], products, setup, findings) if SEASON in tables else {}
-    history = read_history(tables[HISTORY], findings) if HISTORY in tables else {}
+    curves = read_curves(tables[SEASON], columns.identities("product"), setup, findings) if SEASON in tables else {}
+    history = read_history(tables[HISTORY], columns.identities("retailer"), findings) if HISTORY in tables else {}
     if (factor := changes.factors.get(ORDERS["mean_demand"], -1)) >= 0:
         for record in history.values():
             record.sales = [scaled(amount, factor, Kind.NUMBER) for amount in record.sales]

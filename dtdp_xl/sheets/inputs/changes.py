@@ -30,6 +30,10 @@ def unknown_input(label: str) -> str:
     return f"{describe(label)} is neither a setting nor a column of {ORDERS.name}.{advice}"
 
 
+def no_percentage(field: Field, state: str = "is no number") -> str:
+    return f"{field.label} {state}, so a percentage of it means nothing; expected values."
+
+
 def read_changes(overrides: Mapping[str, Cell], factors: Mapping[str, float], findings: Findings) -> Changes:
     changes = Changes()
     targets = set()
@@ -44,7 +48,7 @@ def read_changes(overrides: Mapping[str, Cell], factors: Mapping[str, float], fi
         elif match.field.kind in SCALABLE:
             changes.factors[match.field] = factors[label]
         else:
-            findings.refuse(Place(), f"{match.field.label} is no number, so it has no percentage; expected values.")
+            findings.refuse(Place(), no_percentage(match.field))
         if match:
             targets.add(match.field.target)
     return changes

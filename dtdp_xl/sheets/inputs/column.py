@@ -1,5 +1,6 @@
 """The cells of one field, read under one convention and with the unit that their header states."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -50,13 +51,17 @@ class Column:
     def read(self, findings: Findings, convention: Convention | None = None) -> list[Any]:
         """A value for each cell: None for a blank, and REFUSED for one that has been reported."""
         kind, convention = self.field.kind, convention or self.convention()
-        values = []
+        values: list[Any] = list(self.cells)
+        takes_numbers = kind in _AMOUNTS or kind is Kind.SHARE
         for index, cell in enumerate(self.cells):
+            # Most cells are right as they are, and a large book has a million of them.
+            if cell is None or (takes_numbers and type(cell) is float and math.isfinite(cell)):
+                continue
             try:
-                values.append(parse_cell(cell, kind, convention))
+                values[index] = parse_cell(cell, kind, convention)
             except UnreadableError as error:
                 self.expect(findings, index, str(error))
-                values.append(REFUSED)
+                values[index] = REFUSED
         if kind in _AMOUNTS:
             self._check_amounts(findings)
         elif kind is Kind.SHARE and "%" in self.units:
@@ -102,7 +107,7 @@ class Column:
             message = f"{label} is an amount, so {describe(self.cells[index])} is read as hundredths, not as a share."
             findings.warn(self.place(index), message)
         if len(currencies := sorted(first_with.keys() - {"", "%"})) > 1:
-            findings.warn(self.header, f"{label} mixes {' and '.join(currencies).upper()}. Nothing is converted.")
+            findings.warn(self.header, f"{label} mixes {' and '.join(currencies)}. Nothing is converted.")
 
     def _as_shares(self, findings: Findings, values: list[Any]) -> list[Any]:
         """Under a header with %, 15 is 15%. But a cell that shows 15% holds 0.15, so the reading is stated."""

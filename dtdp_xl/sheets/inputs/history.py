@@ -1,13 +1,14 @@
 """The History sheet: past seasons' sales, with a row for each season or a column for each."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.sheets.grid import Cell
 from dtdp_xl.sheets.inputs.column import REFUSED, is_given
 from dtdp_xl.sheets.inputs.findings import Findings, Place
-from dtdp_xl.sheets.inputs.names import identity, vocabulary, words
+from dtdp_xl.sheets.inputs.names import Match, identity, vocabulary, words
 from dtdp_xl.sheets.inputs.table import SUMMARY_WORDS, Table, holds_value
 from dtdp_xl.sheets.parse import as_text, is_blank
 from dtdp_xl.sheets.schema import HISTORY
@@ -24,16 +25,19 @@ class Record:
     is_refused: bool = False
 
 
-def read_history(table: Table, findings: Findings) -> dict[tuple[str, str], Record]:
-    """Records by the `identity` of retailer and product."""
+def read_history(table: Table, known: Collection[str], findings: Findings) -> dict[tuple[str, str], Record]:
+    """Records by the `identity` of retailer and product. `known` holds the retailers on Orders."""
     is_long = table.number_of("sales") is not None
     seasons = [] if is_long else [number for number, cell in table.others.items() if _names_season(cell)]
     if not table.has_columns(findings, "retailer", *(["sales"] * (not seasons))):
         return {}
+    name_column = table.number_of("retailer") or 0
 
     def is_data(row: int) -> bool:
-        has_sales = table.has_values(row) or any(not is_blank(table.grid.cell(row, number)) for number in seasons)
-        return has_sales and not table.is_labelled_total(row)
+        filled = sum(not is_blank(table.grid.cell(row, number)) for number in (*table.matches, *seasons))
+        # A retailer may be called Total.
+        is_total = table.is_labelled_total(row) and identity(as_text(table.grid.cell(row, name_column))) not in known
+        return (filled > 1 or table.has_values(row)) and not is_total
 
     rows = table.data_rows(findings, is_data, seasons)
     table.report_unused(findings, rows, seasons)
@@ -41,7 +45,10 @@ def read_history(table: Table, findings: Findings) -> dict[tuple[str, str], Reco
     retailers, products, years = (
         columns[name].read(findings) if name in columns else blanks for name in ("retailer", "product", "season")
     )
-    sales_columns = [columns["sales"]] if is_long else [table.column(n, rows, HISTORY["sales"]) for n in seasons]
+    sales_columns = [columns["sales"]] if is_long else []
+    for number in seasons:
+        units = tuple(words(as_text(table.others[number])))
+        sales_columns.append(table.column(number, rows, Match(HISTORY["sales"], units)))
     sales = [column.read(findings) for column in sales_columns]
 
     records: dict[tuple[str, str], Record] = {}

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from dtdp_xl.sheets.grid import Cell
-from dtdp_xl.sheets.schema import SHEETS, Field, Kind, Sheet, listed
+from dtdp_xl.sheets.schema import HISTORY, SHEETS, Field, Kind, Sheet, listed
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -74,6 +74,9 @@ def match_field(cell: Cell, sheet: Sheet) -> Match | None:
     found = known.get("".join(name))
     # "Cost per hour" is not Unit cost.
     if not found or (_TIME_UNITS.intersection(trailing) and found.field.kind not in _TIMED_KINDS):
+        return None
+    # "Sales (2025)" heads one season among several.
+    if sheet is HISTORY and re.search(r"(19|20|fy)\d\d", " ".join(units)):
         return None
     return found._replace(units=(*trailing, *units))
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from dtdp_xl.model.faults import sign_faults
-from dtdp_xl.sheets.inputs.changes import Changes, scaled
+from dtdp_xl.sheets.inputs.changes import Changes, no_percentage, scaled
 from dtdp_xl.sheets.inputs.column import REFUSED, Column, is_given
 from dtdp_xl.sheets.inputs.findings import Findings, Place
-from dtdp_xl.sheets.inputs.names import DAYS, LONG_PERIODS, SECONDS_IN
+from dtdp_xl.sheets.inputs.names import DAYS, LONG_PERIODS, SECONDS_IN, identity
 from dtdp_xl.sheets.inputs.settings import Setup
 from dtdp_xl.sheets.parse import describe
 from dtdp_xl.sheets.schema import ORDERS, Field, Kind
@@ -48,6 +48,10 @@ class OrderColumns:
 
     def place(self, name: str, index: int) -> Place:
         return self._sources[name][index].place(index)
+
+    def identities(self, name: str) -> set[str]:
+        """The retailers or the products, as other sheets refer to them."""
+        return {identity(text) for text in set(self.values.get(name, ())) if is_given(text)}
 
     def names_for(self, name: str) -> str:
         """The headers that would give a needed field."""
@@ -149,10 +153,9 @@ class OrderColumns:
     def _scale(self, field: Field, factor: float) -> None:
         values = self.values.get(field.target, [])
         if field.kind is Kind.MORNING and self._setup.dated:
-            self._findings.refuse(Place(), f"{field.label} is no number, so it has no percentage; expected values.")
+            self._findings.refuse(Place(), no_percentage(field))
         elif not any(values):
-            message = f"{field.label} is blank or 0 in every order, and so is any percentage of it; expected values."
-            self._findings.refuse(Place(), message)
+            self._findings.refuse(Place(), no_percentage(field, "is blank or 0 in every order"))
         else:
             percent = Column.given(field, (), f"{factor * 100:.10g}% of the present value", self._count)
             factor = factor if field.unit != "per hour" or factor <= 0 else 1 / factor

@@ -1,6 +1,7 @@
 """Which rows of the Orders sheet are orders, and not headings, totals or notes."""
 
 import math
+from collections import Counter
 
 from dtdp_xl.sheets.inputs.findings import Findings, Place
 from dtdp_xl.sheets.inputs.numbers import numeral
@@ -8,65 +9,92 @@ from dtdp_xl.sheets.inputs.table import SUMMARY_WORDS, Table, holds_value
 from dtdp_xl.sheets.parse import Convention, is_blank, is_number
 from dtdp_xl.sheets.schema import Kind
 
-_ALWAYS_FILLED = ("retail_price", "market_price", "unit_cost")
+_PRICES = ("retail_price", "market_price", "unit_cost")
 
 
 def order_rows(table: Table, findings: Findings, most: int) -> list[int]:
     return table.data_rows(findings, _Sorter(table, findings).is_order, most=most)
 
 
+class _Tally:
+    """What a total of one column might show: the sum or mean of all rows, the visible ones or the latest group."""
+
+    def __init__(self, table: Table, name: str) -> None:
+        self._grid, self._number = table.grid, table.number_of(name)
+        cells = [] if self._number is None else [self._grid.cell(row, self._number) for row in self._grid.rows]
+        self._decimal_mark = Convention.of(cells).decimal_mark or "."
+        self._sums = {"all": 0.0, "visible": 0.0, "group": 0.0}
+        self._counts: Counter[str] = Counter()
+
+    def add(self, row: int) -> None:
+        figure = self._figure(row)
+        for rows in self._sums:
+            if rows != "visible" or row not in self._grid.hidden_rows:
+                self._sums[rows] += figure
+                self._counts[rows] += 1
+
+    def end_group(self) -> None:
+        self._sums["group"], self._counts["group"] = 0.0, 0
+
+    def is_sum(self, row: int, least_rows: int = 1) -> bool:
+        return any(self._shows(row, total) for rows, total in self._sums.items() if self._counts[rows] >= least_rows)
+
+    def is_mean(self, row: int) -> bool:
+        return any(self._shows(row, self._sums[rows] / count) for rows, count in self._counts.items() if count)
+
+    def _shows(self, row: int, figure: float) -> bool:
+        return figure > 0 and math.isclose(self._figure(row), figure, rel_tol=1e-6)
+
+    def _figure(self, row: int) -> float:
+        cell = None if self._number is None else self._grid.cell(row, self._number)
+        if isinstance(cell, str):
+            found = numeral(cell)
+            return (found.value(self._decimal_mark) or 0.0) if found else 0.0
+        return float(cell) if isinstance(cell, int | float) else 0.0
+
+
 class _Sorter:
     """Goes down the rows. One that might be an order is taken for one, so that its faults are reported."""
 
     def __init__(self, table: Table, findings: Findings) -> None:
-        self.table, self.findings = table, findings
-        self.retailer, self.demand = table.number_of("retailer"), table.number_of("mean_demand")
-        self.figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
-        self.prices = [number for name in _ALWAYS_FILLED if (number := table.number_of(name)) is not None]
-        demands = [] if self.demand is None else [table.grid.cell(row, self.demand) for row in table.grid.rows]
-        self.decimal_mark = Convention.of(demands).decimal_mark or "."
-        self.previous_order, self.count = table.first_row - 1, 0
-        # What a total of demand might add up: all rows, the visible ones, or those since the last total.
-        self.all = self.visible = self.group = 0.0
+        self._table, self._findings, self._retailer = table, findings, table.number_of("retailer")
+        self._figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
+        self._prices = [number for name in _PRICES if (number := table.number_of(name)) is not None]
+        self._demand, self._price = _Tally(table, "mean_demand"), _Tally(table, "retail_price")
+        self._previous_order = table.first_row - 1
 
     def is_order(self, row: int) -> bool:
-        grid = self.table.grid
-        filled = [cell for number in self.figures if not is_blank(cell := grid.cell(row, number))]
-        is_named = self.retailer is None or not is_blank(grid.cell(row, self.retailer))
+        grid = self._table.grid
+        filled = [cell for number in self._figures if not is_blank(cell := grid.cell(row, number))]
+        is_named = self._retailer is None or not is_blank(grid.cell(row, self._retailer))
+        # Formulas filled down past the last order show zeros.
         if not is_named and all(cell in (0, "0") for cell in filled):
             return False
-        if len(filled) < 3 and sum(map(holds_value, filled)) < (1 if row == self.previous_order + 1 else 2):
+        if len(filled) < 3 and sum(map(holds_value, filled)) < (1 if row == self._previous_order + 1 else 2):
             return False
-        demand = self._demand(row)
-        if self._is_total(row, demand, is_named):
-            self.group = 0.0
-            return False
-        self.previous_order, self.count = row, self.count + 1
-        self.all, self.group = self.all + demand, self.group + demand
-        self.visible += demand * (row not in grid.hidden_rows)
-        return True
+        is_total = self._is_total(row, is_named)
+        for tally in (self._demand, self._price):
+            if is_total:
+                tally.end_group()
+            else:
+                tally.add(row)
+        if not is_total:
+            self._previous_order = row
+        return not is_total
 
-    def _is_total(self, row: int, demand: float, is_named: bool) -> bool:
+    def _is_total(self, row: int, is_named: bool) -> bool:
         """A label is not enough, since a retailer may be called Total Sports, or just Total."""
-        label = SUMMARY_WORDS.intersection(self.table.first_words(row))
+        label = SUMMARY_WORDS.intersection(self._table.first_words(row))
         if is_named and not label:
             return False
-        sums = [self.all, self.visible, self.group]
-        if self.count and label & {"average", "avg", "mean", "ortalama"}:
-            sums.append(self.all / self.count)
-        adds_up = demand > 0 and any(math.isclose(demand, total, rel_tol=1e-6) for total in sums)
-        prices = sum(is_number(self.table.grid.cell(row, number)) for number in self.prices)
-        if not self.table.is_labelled_total(row):
-            return (adds_up and (self.count > 1 or not prices)) or (bool(label) and not prices)
-        if adds_up or prices < len(self.prices) or not is_named:
+        prices = sum(is_number(self._table.grid.cell(row, number)) for number in self._prices)
+        if not self._table.is_labelled_total(row):
+            if not prices:
+                return bool(label) or self._demand.is_sum(row)
+            return self._demand.is_sum(row, least_rows=2) and self._price.is_sum(row, least_rows=2)
+        is_mean = not label.isdisjoint(("average", "avg", "mean", "ortalama")) and self._demand.is_mean(row)
+        if is_mean or self._demand.is_sum(row) or prices < len(self._prices) or not is_named:
             return True
-        place = Place(self.table.grid.name, row, self.retailer or 0)
-        self.findings.warn(place, "This row is read as an order, since its demand is no total of the rows above.")
+        place = Place(self._table.grid.name, row, self._retailer or 0)
+        self._findings.warn(place, "This row is read as an order, since its demand is no total of the rows above.")
         return False
-
-    def _demand(self, row: int) -> float:
-        cell = None if self.demand is None else self.table.grid.cell(row, self.demand)
-        if isinstance(cell, str):
-            found = numeral(cell)
-            return (found.value(self.decimal_mark) or 0.0) if found else 0.0
-        return float(cell) if isinstance(cell, int | float) else 0.0

@@ -10,7 +10,7 @@ from dtdp_xl.model.problem import timing_faults
 from dtdp_xl.model.timeline import SeasonCurve, Timeline
 from dtdp_xl.sheets.inputs.column import REFUSED, Column
 from dtdp_xl.sheets.inputs.findings import Findings, some
-from dtdp_xl.sheets.inputs.names import identity
+from dtdp_xl.sheets.inputs.names import Match, identity
 from dtdp_xl.sheets.inputs.settings import Setup
 from dtdp_xl.sheets.inputs.table import Table
 from dtdp_xl.sheets.parse import as_text, describe
@@ -47,7 +47,7 @@ def read_curves(table: Table, products: Collection[str], setup: Setup, findings:
             if names[index] is not REFUSED and not (by_product and share is None):
                 periods[identity(names[index] or "")].append(_Period(index, starts[index], ends[index], share, shares))
     for number, name in by_product.items():
-        shares = table.column(number, rows, SEASON["share"])
+        shares = table.column(number, rows, Match(SEASON["share"]))
         periods[name] += [_Period(i, starts[i], ends[i], s, shares) for i, s in enumerate(shares.read(findings))]
 
     if strangers := [own[0].position for name, own in periods.items() if name and name not in products]:

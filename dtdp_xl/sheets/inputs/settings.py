@@ -1,34 +1,31 @@
-"""The Settings sheet: labels, each with its value in the cell to the right."""
+"""The Settings sheet in the model's terms: the timeline, the working week and the search's settings."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import date
-from itertools import count, takewhile
 from typing import Any
 
 from dtdp_xl.model.faults import Fault
 from dtdp_xl.model.problem import Settings, settings_faults
 from dtdp_xl.model.timeline import Calendar, DueDates, Timeline, calendar_faults, day_number, timeline_faults
 from dtdp_xl.sheets.grid import Cell, Grid
-from dtdp_xl.sheets.inputs.changes import Changes, scaled
+from dtdp_xl.sheets.inputs.changes import Changes, no_percentage, scaled
 from dtdp_xl.sheets.inputs.column import REFUSED, Column, expected_time, is_given
 from dtdp_xl.sheets.inputs.dates import dateline
-from dtdp_xl.sheets.inputs.findings import Findings, Place, rows_named
-from dtdp_xl.sheets.inputs.names import Match, key, match_field
-from dtdp_xl.sheets.inputs.table import holds_value, nearest_advice
-from dtdp_xl.sheets.parse import Convention, UnreadableError, as_text, describe, is_blank, parse_cell
-from dtdp_xl.sheets.schema import ORDERS, SETTINGS, Kind
+from dtdp_xl.sheets.inputs.findings import Findings, Place
+from dtdp_xl.sheets.inputs.labels import find_entries, refuse_missing
+from dtdp_xl.sheets.inputs.names import key
+from dtdp_xl.sheets.inputs.table import holds_value
+from dtdp_xl.sheets.parse import Convention, UnreadableError, as_text, is_blank, parse_cell
+from dtdp_xl.sheets.schema import SETTINGS, Kind
 
 TIMES = ("production_start", "season_start", "production_end", "season_end")
 
 _CALENDAR = ("hours_per_day", "working_days")
-_HEADINGS = ("value", "values", "deger")
 _RHYTHMS = {"daily": "daily", "everyday": "daily", "weekly": "weekly", "everyweek": "weekly"}
 _DEFAULTS = vars(Settings()) | {"hours_per_day": Calendar().hours_per_day}
 _DUE_DATES = "a count, daily, weekly or a list of dates with semicolons between"
-_UNKNOWN_LISTED = 30
 
 
 @dataclass
@@ -42,7 +39,7 @@ class Setup:
 
 
 def read_settings(grid: Grid | None, changes: Changes, findings: Findings) -> Setup:
-    entries, more_dates = _find_entries(grid, findings) if grid else ({}, [])
+    entries, more_dates = find_entries(grid, findings) if grid else ({}, [])
     convention = Convention.of(
         part for entry in (*entries.values(), *more_dates) for part in (entry.cells[0], *_list_parts(entry.cells[0]))
     )
@@ -70,18 +67,13 @@ class _Reading:
     def read_clock(self, grid: Grid | None) -> None:
         given = [isinstance(self.values[name], date) for name in TIMES if is_given(self.values.get(name))]
         self.dated = 2 * sum(given) >= len(given) if given else None
-        missing = [SETTINGS[name].label for name in TIMES if name not in self.entries]
-        if grid:
-            for label in missing:
-                message = (
-                    f"The setting {label} is missing; expected that label, with its value in the cell to the right."
-                )
-                self.findings.refuse(Place(grid.name), message)
         for name in TIMES:
             if name in self.values:
                 self.values[name] = self.entries[name].on_clock(self.findings, 0, self.values[name], self.dated)
             elif name in self.entries:
                 self.entries[name].expect(self.findings, 0, "a date or a number")
+            elif grid:
+                refuse_missing(grid, SETTINGS[name], self.findings)
 
     def read_due_dates(self, entries: list[Column]) -> None:
         first = entries[0].cells[0]
@@ -109,8 +101,10 @@ class _Reading:
             if field not in SETTINGS.fields or not is_given(value):
                 continue
             if isinstance(value, str | tuple) or (self.dated and field.name in TIMES):
-                self.findings.refuse(Place(), f"{field.label} is no number, so it has no percentage; expected values.")
+                self.findings.refuse(Place(), no_percentage(field))
                 continue
+            if value == 0:
+                self.findings.refuse(Place(), no_percentage(field, "is 0"))
             value = scaled(value, factor, field.kind)
             self.values[field.name] = int(value) if field.kind is Kind.DUE_DATES else value
             self.entries[field.name] = Column.given(field, (), value)
@@ -174,72 +168,3 @@ def _list_parts(cell: Cell) -> list[Cell]:
         by_comma = cell.split(",")
         parts = by_comma if all(map(dateline, by_comma)) or "." in cell else re.split(r",\s", cell)
     return [part for part in parts if not is_blank(part)]
-
-
-def _find_entries(grid: Grid, findings: Findings) -> tuple[dict[str, Column], list[Column]]:
-    """The settings by name, and the further cells of a list of due dates."""
-    labels: dict[int, dict[int, Match]] = defaultdict(dict)
-    for row, cells in grid.rows.items():
-        for number, cell in enumerate(cells):
-            if match := match_field(cell, SETTINGS):
-                labels[number][row] = match
-    entries: dict[str, Column] = {}
-    more_dates: list[Column] = []
-    for number, matches in sorted(labels.items()):
-        # Merged labels, or a narrow empty column, put all the values further right.
-        filled = (n for n in range(number + 1, number + 4) if any(not is_blank(grid.cell(r, n)) for r in matches))
-        value_column = next(filled, number + 1)
-        for row, match in matches.items():
-            entry = _entry(grid, match, Place(grid.name, row, number), row, value_column)
-            twin = entries.get(match.field.name)
-            if not twin or (is_blank(twin.cells[0]) and not is_blank(entry.cells[0])):
-                entries[match.field.name] = entry
-                if match.field.kind is Kind.DUE_DATES:
-                    more_dates = list(_more_dates(grid, entry, matches))
-            elif not is_blank(entry.cells[0]):
-                message = f"{match.field.label} is also given in {twin.header.cell}; expected once: delete one."
-                findings.refuse(entry.header, message)
-        if any(entry.header.column == number and not is_blank(entry.cells[0]) for entry in entries.values()):
-            _report_unused(grid, number, value_column, matches, findings)
-    if hidden := sorted({entry.rows[0] for entry in entries.values()} & grid.hidden_rows):
-        findings.warn(Place(grid.name), f"Hidden or filtered rows are included: {rows_named(hidden)}.")
-    return entries, more_dates
-
-
-def _entry(grid: Grid, match: Match, label: Place, row: int, number: int) -> Column:
-    return Column(match.field, label, match.units, number, [row], [grid.cell(row, number)])
-
-
-def _more_dates(grid: Grid, first: Column, label_rows: Iterable[int]) -> Iterator[Column]:
-    """A list may go on to the right, unless other settings have values there too, or down beside no label."""
-    row, number = first.rows[0], first.number
-    if not holds_value(first.cells[0]):
-        return
-    across = takewhile(lambda place: holds_value(grid.cell(*place)), ((row, n) for n in count(number + 1)))
-    down = takewhile(
-        lambda place: holds_value(grid.cell(*place)) and is_blank(grid.cell(place[0], first.header.column)),
-        ((r, number) for r in count(row + 1)),
-    )
-    is_shared = any(holds_value(grid.cell(other, number + 1)) for other in label_rows if other != row)
-    for place in (*(() if is_shared else across), *down):
-        yield _entry(grid, Match(first.field), first.header, *place)
-
-
-def _report_unused(grid: Grid, number: int, value_column: int, matches: dict[int, Match], findings: Findings) -> None:
-    unknown = 0
-    for row in grid.rows:
-        label, value = grid.cell(row, number), grid.cell(row, value_column)
-        if row in matches:
-            if is_blank(value) and holds_value(stray := grid.cell(row, value_column + 1)):
-                message = (
-                    f"{describe(stray)} is not used: {matches[row].field.label} is read from the cell to its left."
-                )
-                findings.warn(Place(grid.name, row, value_column + 1), message)
-        elif not is_blank(label) and not is_blank(value) and key(as_text(value)) not in _HEADINGS:
-            column = match_field(label, ORDERS)
-            if (unknown := unknown + 1) > _UNKNOWN_LISTED:
-                findings.warn(Place(grid.name, row, number), "More labels from here down are not used.")
-                return
-            advice = f" {column.field.label} is a column of {ORDERS.name}." if column else None
-            message = f"The label {describe(label)} is not used.{advice or nearest_advice(as_text(label), SETTINGS)}"
-            findings.warn(Place(grid.name, row, number), message)

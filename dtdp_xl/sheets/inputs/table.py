@@ -10,7 +10,7 @@ from dtdp_xl.sheets.inputs.dates import dateline
 from dtdp_xl.sheets.inputs.findings import Findings, Place, rows_named
 from dtdp_xl.sheets.inputs.names import Match, key, match_field, nearest_field, vocabulary, words
 from dtdp_xl.sheets.parse import as_text, describe, is_blank, is_number
-from dtdp_xl.sheets.schema import SETTINGS, Field, Kind, Sheet
+from dtdp_xl.sheets.schema import ORDERS, SETTINGS, Kind, Sheet
 
 SUMMARY_WORDS = vocabulary("total totals subtotal sum average avg mean toplam ortalama summe gesamt")
 
@@ -59,8 +59,8 @@ class Table:
             self.refuse_missing(findings, self.sheet[name].label)
         return not missing
 
-    def column(self, number: int, rows: Sequence[int], field: Field | None = None) -> Column:
-        match = Match(field) if field else self.matches[number]
+    def column(self, number: int, rows: Sequence[int], match: Match | None = None) -> Column:
+        match = match or self.matches[number]
         cells = [self.grid.cell(row, number) for row in rows]
         return Column(match.field, self.header_place(number), match.units, number, rows, cells)
 
@@ -106,6 +106,8 @@ class Table:
                 findings.refuse(self.header_place(number), message)
                 return
         message = f"The column {label} is missing; expected it among the headers in row {self.header_row + 1}."
+        if self.sheet is not ORDERS:
+            message += " If this sheet is not meant as input, give it another name."
         findings.refuse(self.header_place(max([*self.matches, *self.others]) + 1), message)
 
     def report_unused(self, findings: Findings, rows: Iterable[int], used: Collection[int] = ()) -> None:
@@ -145,7 +147,8 @@ def find_table(grid: Grid, sheet: Sheet, findings: Findings) -> Table | None:
     scores = {row: _fields_named(grid.rows[row], sheet) for row in islice(grid.rows, _ROWS_SEARCHED)}
     if not any(scores.values()):
         return None
-    row = max(scores, key=scores.__getitem__)
+    # Of a title and a header that name as many, the header is the wider.
+    row = max(scores, key=lambda row: (scores[row], sum(not is_blank(cell) for cell in grid.rows[row])))
     # With a header of two rows, the upper one may well name more.
     if _is_words(grid.rows.get(row + 1, ())) and _has_subheaders(grid, sheet, row + 1):
         row += 1
