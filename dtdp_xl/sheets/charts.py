@@ -121,9 +121,10 @@ def _names(canvas: _Canvas, plan: Plan) -> list[Series]:
     first, last = _production_span(canvas, plan)
     names = [_short_name(canvas.problem, line) for line in plan.lines]
     points: list[_Point] = []
+    lift = 0.008 * len(names)
     for place, (line, name) in enumerate(zip(plan.lines, names, strict=True), 1):
         margin = (last - first) * len(name) / (2 * _LETTERS_ACROSS)
-        points.append((min(max((line.start + line.finish) / 2, first + margin), last - margin), place))
+        points.append((min(max((line.start + line.finish) / 2, first + margin), last - margin), place - lift))
     return canvas.series(" ", points, GREY, labels=tuple(enumerate(names)))
 
 
@@ -141,9 +142,9 @@ def _prices(canvas: _Canvas, menu: Menu, plan: Plan) -> Chart:
 
     shown = "" if len(orders) <= MAX_CURVES else f" ({MAX_CURVES} of {len(orders):,} orders)"
     drawn = "" if len(chosen) <= MAX_POINTS else " (a sample)"
-    size = 8 if len(plan.lines) <= 3 * MAX_NAMED else 4
+    size = 10 if len(plan.lines) <= 3 * MAX_NAMED else 5
     series = [
-        *canvas.series(f"An order's best offer for each date{shown}", curves, PALE_GREY, line_width=1.25),
+        *canvas.series(f"An order's best offer for each date{shown}", curves, PALE_GREY, line_width=0.75),
         *canvas.series(f"Chosen{drawn}", _sample(chosen, MAX_POINTS), ORANGE, marker_size=size),
     ]
     times, shares = zip(*(point for point in [*curves, *chosen] if point != _BREAK), strict=True)
@@ -174,15 +175,18 @@ def _load(canvas: _Canvas, plan: Plan) -> Chart:
 
 
 def _profits(canvas: _Canvas, solution: Solution) -> Chart:
+    """The contracts may accept different orders, so the retailers are compared by their gain, not their total."""
     series: list[Series] = []
     amounts = [0.0]
     for plan in solution.plans:
+        floor = math.fsum(line.floor for line in plan.lines)
         profits = {
-            "Manufacturer": plan.profit,
-            "Retailers": math.fsum(line.retailer_profit for line in plan.lines),
-            "Retailers, after waiting": math.fsum(plan_outlook(solution.problem, plan).profit),
+            "Manufacturer's profit": plan.profit,
+            "Retailers' gain over floor": math.fsum(line.retailer_profit for line in plan.lines) - floor,
+            "The same, after waiting": math.fsum(plan_outlook(solution.problem, plan).profit) - floor,
         }
-        labels = tuple(enumerate(f"{amount:,.{0 if abs(amount) >= 1000 else 2}f}" for amount in profits.values()))
+        decimals = 0 if abs(plan.profit) >= 1000 else 2
+        labels = tuple(enumerate(f"{amount:z,.{decimals}f}" for amount in profits.values()))
         color = BLUE if plan.contract is Contract.DTDP else PALE_GREY
         series += canvas.series(plan.contract.name, list(profits.items()), color, labels=labels)
         amounts += profits.values()
@@ -190,7 +194,9 @@ def _profits(canvas: _Canvas, solution: Solution) -> Chart:
     if solution.dtdp and solution.fwpt:
         winner = proven_winner(solution.dtdp, solution.fwpt)
         title += f": {winner.contract.name} earns the manufacturer more" if winner else ""
-    axis = _number_axis("Expected profit", 1.08 * min(amounts), 1.08 * max(amounts))
+    low, high = min(amounts), max(amounts)
+    margin = 0.08 * (high - low)
+    axis = _number_axis("", low - margin if low < -1e-6 * margin else 0, high + margin)
     return Chart("column", title, tuple(series), Axis(), axis, 0, 0, _WIDTH, _HEIGHT)
 
 

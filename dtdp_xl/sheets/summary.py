@@ -26,6 +26,7 @@ from dtdp_xl.sheets.wording import (
 _VERDICT = Style(bold=True, size=12, fill=layout.HIGHLIGHT.fill, wrap=True, vertical="center")
 _TEXT = replace(layout.NOTE, color="000000")
 _LEAST_FIGURE_WIDTH = 17
+_DATES_ON_FIRST_PAGE = 2
 
 
 class _Figure(NamedTuple):
@@ -34,6 +35,7 @@ class _Figure(NamedTuple):
     label: str
     value: float | None = None
     number_format: str | None = None
+    has_difference: bool = True
 
 
 def summary_page(solution: Solution) -> Page:
@@ -83,8 +85,8 @@ def _figures(problem: Problem, plan: Plan, units: Units) -> Iterator[_Figure]:
     discounts = (line.quantity * (book.market_price[line.order] - line.price) for line in lines)
     yield _Figure("Manufacturer")
     yield _Figure("Profit", plan.profit, MONEY)
-    yield _Figure("Most that any plan could earn (bound)", plan.bound, MONEY)
-    yield _Figure("Gap to the bound", plan.gap, "0.000%")
+    yield _Figure("Most that any plan could earn (bound)", plan.bound, MONEY, has_difference=False)
+    yield _Figure("Gap to the bound", plan.gap, "0.000%", has_difference=False)
     yield _Figure("Discounts given", math.fsum(discounts), MONEY)
     yield _Figure("Penalties paid", math.fsum(line.penalty for line in lines), MONEY)
 
@@ -102,25 +104,26 @@ def _figures(problem: Problem, plan: Plan, units: Units) -> Iterator[_Figure]:
     yield _Figure("Machine use", load / capacity if capacity else None, PERCENT)
 
     outlook, demand = plan_outlook(problem, plan), book.mean_demand[order]
-    is_under = outlook.profit < book.floor[order] - 2 * book.money_tolerance[order]
+    gain, noise = outlook.profit - book.floor[order], 2 * book.money_tolerance[order]
     served = float(np.nansum(outlook.share_served * demand) / demand.sum()) if demand.any() else None
     yield _Figure("Retailers, on accepted orders")
     yield _Figure("Expected profit", math.fsum(line.retailer_profit for line in lines), MONEY)
     yield _Figure("Floor: expected profit on market terms", math.fsum(line.floor for line in lines), MONEY)
     yield _Figure("Expected profit after waiting", math.fsum(outlook.profit), MONEY)
-    yield _Figure("Orders under their floor after waiting", int(is_under.sum()), COUNT)
+    yield _Figure("Gain over the floor after waiting", math.fsum(gain[np.abs(gain) > noise]), MONEY)
+    yield _Figure("Orders under their floor after waiting", int(np.sum(gain < -noise)), COUNT)
     yield _Figure("Share of the season's demand served", served, PERCENT)
     yield _Figure("Highest chance of a loss", float(outlook.loss_chance.max()) if lines else None, PERCENT)
 
 
 def _add_comparison(page: Page, figures: dict[Contract, list[_Figure]]) -> None:
-    for place, (label, _, number_format) in enumerate(next(iter(figures.values()))):
+    for place, (label, _, number_format, has_difference) in enumerate(next(iter(figures.values()))):
         if not number_format:
             _add_heading(page, [label, "DTDP", "FWPT", "Difference"])
             continue
         dtdp, fwpt = (figures[contract][place].value if contract in figures else None for contract in Contract)
         difference = None
-        if dtdp is not None and fwpt is not None and not label.startswith(("Most", "Gap")):
+        if dtdp is not None and fwpt is not None and has_difference:
             difference = 0 if math.isclose(dtdp, fwpt, rel_tol=1e-12) else dtdp - fwpt
         row = layout.add_row(page, [label, dtdp, fwpt, difference], Style(bold=True) if label == "Profit" else None).top
         page.styles.append((Area(row, 1, row, 2), Style(number_format)))
@@ -128,15 +131,14 @@ def _add_comparison(page: Page, figures: dict[Contract, list[_Figure]]) -> None:
 
 
 def _add_bottlenecks(page: Page, solution: Solution, units: Units) -> None:
-    worth = {
-        plan.contract: {time.due: units.rate(time.value) for time in plan.time_values if time.binds}
-        for plan in solution.plans
-    }
-    dates = sorted({due for values in worth.values() for due in values})
-    _add_heading(page, ["Where capacity binds", *(["DTDP", "FWPT"] if dates else [])])
+    worth = {plan.contract: {time.due: units.rate(time.value) for time in plan.time_values} for plan in solution.plans}
+    plan = solution.plans[0]
+    dates = [time.due for time in plan.time_values if time.binds]
+    if len(dates) > _DATES_ON_FIRST_PAGE:
+        page.breaks.append(len(page.rows))
+    _add_heading(page, [f"Where capacity binds under {plan.contract.name}", *(["DTDP", "FWPT"] if dates else [])])
     if not dates:
-        estimated = any(plan.time_values for plan in solution.plans)
-        text = "The LP relaxation finds no date at which capacity binds." if estimated else "No estimate was made."
+        text = "At no due date, by the LP relaxation's estimate." if plan.time_values else "No estimate was made."
         layout.add_note(page, text, _TEXT)
         return
     layout.add_note(

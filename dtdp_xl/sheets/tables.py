@@ -14,7 +14,7 @@ from dtdp_xl.model.reasons import best_rows, rejection_reasons
 from dtdp_xl.model.risk import market_outlook, plan_outlook
 from dtdp_xl.sheets import layout
 from dtdp_xl.sheets.layout import COUNT, MONEY, PERCENT, Column
-from dtdp_xl.sheets.page import Area, Page, Value
+from dtdp_xl.sheets.page import Area, Page, Style, Value
 from dtdp_xl.sheets.wording import (
     CONTRACT_NAMES,
     WAITING_NOTE,
@@ -75,7 +75,9 @@ def menu_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     page = layout.table_page("Menu", "Menu: what could be quoted under DTDP", note, _menu_columns(problem, menu, plan))
     page.frozen_columns = 2
     chosen = (np.flatnonzero(_is_chosen(problem, menu, plan)) + page.frozen_rows).tolist()
-    page.styles += [(Area(row, 0, row, len(page.widths) - 1), layout.HIGHLIGHT) for row in chosen]
+    right = len(page.widths) - 1
+    page.styles.append((Area(page.frozen_rows - 1, right, len(page.rows) - 1, right), Style(align="center")))
+    page.styles += [(Area(row, 0, row, right), layout.HIGHLIGHT) for row in chosen]
     return page
 
 

@@ -78,7 +78,7 @@ def say_count(count: int, noun: str) -> str:
 
 def say_status(plan: Plan, gap_asked: float) -> str:
     if plan.status is Status.OPTIMAL:
-        return "Proven optimal: no plan earns more."
+        return "Proven optimal. No plan earns more."
     # Rounded up, since "within" is a promise.
     scale = 10.0 ** (1 - math.floor(math.log10(plan.gap)))
     within = f"within {_trimmed(100 * math.ceil(plan.gap * scale - 1e-9) / scale)}% of the best possible"
@@ -124,9 +124,8 @@ def say_verdict(dtdp: Plan | None, fwpt: Plan | None) -> str:
 
 def say_reason(reason: Reason, contract: Contract, units: Units) -> str:
     own, other, is_dtdp = reason.own, reason.other, contract is Contract.DTDP
-    by = (
-        f"by {units.say_time(reason.due)}" if reason.due < units.timeline.production_end else "by the end of production"
-    )
+    has_date = reason.due < units.timeline.production_end
+    by = f"by {units.say_time(reason.due)}" if has_date else "by the end of production"
     match reason.cause:
         case Cause.NO_ORDER if is_dtdp:
             return "No order: no price that covers the unit cost makes it worth the retailer's while."
@@ -147,9 +146,12 @@ def say_reason(reason: Reason, contract: Contract, units: Units) -> str:
                 f"and pays {say_money(other)} for lateness."
             )
         case Cause.OUTEARNED:
+            rivals = "the orders chosen to start by then" if has_date else "the orders chosen"
+            when = f"due {by}, " if has_date else ""
             return (
-                f"Others earn more per machine {units.work_unit}: it earns {say_money(units.rate(own))} at best, "
-                f"and the orders chosen to start {by} average {say_money(units.rate(other))}."
+                f"Others earn more per machine {units.work_unit}: {when}it earns {say_money(units.rate(own))} at best, "
+                f"and {rivals} average {say_money(units.rate(other))}."
+                f"{' A later date does not raise its rate.' if is_dtdp and has_date else ''}"
             )
         case Cause.LEFT_OUT:
             return (

@@ -133,7 +133,7 @@ def test_summary_figures(solution):
 
 def test_summary_figures_keep_their_cells(solution):
     def labels(solution):
-        return [row[0] for row in result_pages(solution)[0].rows[3:30] if row]
+        return [row[0] for row in result_pages(solution)[0].rows[3:31] if row]
 
     assert labels(solution) == labels(replace(solution, dtdp=None, menu=None, warnings=("One", "Two")))
     assert result_pages(solution)[0].rows[5][:2] == ["Profit", solution.dtdp.profit]
@@ -197,6 +197,18 @@ def test_a_calendar_shows_dates_and_hours(calendar_solution):
     assert (row["due"], row["start"], row["finish"]) == ("2027-03-05", "2027-03-04T08:15:00", "2027-03-09T08:30:00")
 
 
+def test_reasons_give_their_figures_in_hours():
+    """Each order takes 24.25 of the 32 hours. The second earns 0.1 a unit, or 0.4 an hour, less than the first."""
+    timeline = Timeline(MONDAY, MONDAY + 4, MONDAY + 4, MONDAY + 104, 1, Calendar())
+    costs = {"A": 0.2, "B": 0.3, "C": 0.2}
+    orders = [thesis_order(name, time_per_unit=1 / 32, holding_cost=0, unit_cost=cost) for name, cost in costs.items()]
+    rows = records(plan_rows(first_come_solution(Problem(orders, timeline)), Contract.DTDP))
+    assert [row["Reason"] for row in rows[1:]] == [
+        "Others earn more per machine hour: it earns 1.80 at best, and the orders chosen average 2.20.",
+        "Does not fit: it needs 24.2 hours by the end of production, and the other orders leave 7.75 hours.",
+    ]
+
+
 def test_the_record_has_every_order_in_input_order(solution):
     rejected, first, *_ = solution_record(solution)["dtdp"]["orders"]
     terms = {"price": 0.75, "due": 200, "quantity": 97, "start": 0, "finish": 97, "profit": 43.844}
@@ -229,7 +241,8 @@ def test_the_charts_draw_the_plan(solution):
     assert drawn["Chosen"] == [(200, 1), (340, 0.73 / 0.75), (480, 0.7 / 0.75)]
     assert dict(drawn["Work due so far"]) == {0: 0, 200: 194, 340: 285, 480: 369}
     assert dict(drawn["Capacity so far"]) == {0: 0, 480: 480}
-    assert drawn["FWPT"][0] == ("Manufacturer", solution.fwpt.profit)
+    assert drawn["FWPT"][0] == ("Manufacturer's profit", solution.fwpt.profit)
+    assert drawn["FWPT"][1][1] == pytest.approx(0.0003 * 97 * (91 + 188))
 
 
 def test_the_charts_of_a_large_plan_stay_small_and_cover_it():
