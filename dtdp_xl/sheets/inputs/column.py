@@ -15,6 +15,7 @@ from dtdp_xl.sheets.schema import Field, Kind
 
 # In place of a value that has been refused, so that it causes no second fault.
 REFUSED: Any = object()
+LARGEST_USUAL_CV = 3
 
 _SCALES = vocabulary(
     "000 000s 100 1000 1000s k thousand thousands mn million millions keur kusd cent cents pence "
@@ -115,7 +116,8 @@ class Column:
         largest = max(bare, key=values.__getitem__, default=None)
         if largest is None or values[largest] == 0:
             return values
-        if values[largest] >= 1:
+        # A CV of 120% is met with, and one of 1.2% hardly.
+        if values[largest] >= (LARGEST_USUAL_CV if self.field.name == "cv" else 1):
             for index in bare:
                 values[index] = float(f"{values[index] / 100:.15g}")
         message = f"{self.field.label}: {describe(self.cells[largest])} is read as {values[largest] * 100:.10g}%."

@@ -27,6 +27,7 @@ _WEEKS = {
 }
 _MIDNIGHT = re.compile(r"(?:t|,? )(?:00?:00(?::00(?:\.0+)?)?(?:z|\+00:?00)?|12:00(?::00)? ?am)$")
 _IN_FIGURES = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
+_TWO_FIGURES = re.compile(r"\d\D+\d")
 _LONGEST_DATE = 60
 
 
@@ -46,7 +47,7 @@ class Dateline(NamedTuple):
 @lru_cache(maxsize=1 << 12)
 def dateline(text: str) -> Dateline | None:
     """None if the text is no date. A date in figures needs a year of four: 25/03/27 has too many meanings."""
-    if len(text) > _LONGEST_DATE:
+    if len(text) > _LONGEST_DATE or not _TWO_FIGURES.search(text):
         return None
     text = _MIDNIGHT.sub("", " ".join(text.lower().split()).removeprefix("'"))
     if found := _IN_FIGURES.fullmatch(text):

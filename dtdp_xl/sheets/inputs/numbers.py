@@ -14,6 +14,7 @@ _NUMBER = re.compile(
     rf"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?:e(?P<power>[-+]?\d{{1,3}}))? ?(?P<after>{_CURRENCY}|%)?"
 )
 _SAME_MARKS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": "", "\u200e": "", "\u200f": "", "\ufeff": ""})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}
 _LONGEST_NUMBER = 60
 
 
@@ -45,7 +46,7 @@ class Numeral(NamedTuple):
 @lru_cache(maxsize=1 << 16)
 def numeral(text: str) -> Numeral | None:
     """None if the text is no number."""
-    text = " ".join(text.translate(_SAME_MARKS).lower().split()).removeprefix("'")
+    text = " ".join(text.translate(_SAME_MARKS).translate(_FULL_WIDTH).lower().split()).removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
     found = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None

@@ -6,7 +6,7 @@ from typing import Any
 
 from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.sheets.inputs.changes import Changes, no_percentage, scaled
-from dtdp_xl.sheets.inputs.column import REFUSED, Column, is_given
+from dtdp_xl.sheets.inputs.column import LARGEST_USUAL_CV, REFUSED, Column, is_given
 from dtdp_xl.sheets.inputs.findings import Findings, Place
 from dtdp_xl.sheets.inputs.names import DAYS, LONG_PERIODS, SECONDS_IN, identity
 from dtdp_xl.sheets.inputs.settings import Setup
@@ -90,7 +90,9 @@ class OrderColumns:
             if is_given(share):
                 share = float(f"{share * mean:.15g}") if is_given(mean) and mean >= 0 else 0.0
             deviations.append(share)
-        wide = next((index for index, share in enumerate(shares) if is_given(share) and share >= 3), None)
+        wide = next(
+            (index for index, share in enumerate(shares) if is_given(share) and share >= LARGEST_USUAL_CV), None
+        )
         if wide is not None:
             message = f"CV: {describe(column.cells[wide])} is read as {shares[wide]:.0%}. Five per cent is written 5%."
             self._findings.warn(column.place(wide), message)
@@ -154,7 +156,8 @@ class OrderColumns:
         values = self.values.get(field.target, [])
         if field.kind is Kind.MORNING and self._setup.dated:
             self._findings.refuse(Place(), no_percentage(field))
-        elif not any(values):
+        # Where past sales stand in for Mean demand, they take its factor.
+        elif not any(values) and field.name != "mean_demand":
             self._findings.refuse(Place(), no_percentage(field, "is blank or 0 in every order"))
         else:
             percent = Column.given(field, (), f"{factor * 100:.10g}% of the present value", self._count)

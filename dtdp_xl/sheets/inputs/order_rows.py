@@ -17,7 +17,7 @@ def order_rows(table: Table, findings: Findings, most: int) -> list[int]:
 
 
 class _Tally:
-    """What a total of one column might show: the sum or mean of all rows, the visible ones or the latest group."""
+    """What a total of one column might show: the sum of all rows, the visible ones or the latest group."""
 
     def __init__(self, table: Table, name: str) -> None:
         self._grid, self._number = table.grid, table.number_of(name)
@@ -37,13 +37,8 @@ class _Tally:
         self._sums["group"], self._counts["group"] = 0.0, 0
 
     def is_sum(self, row: int, least_rows: int = 1) -> bool:
-        return any(self._shows(row, total) for rows, total in self._sums.items() if self._counts[rows] >= least_rows)
-
-    def is_mean(self, row: int) -> bool:
-        return any(self._shows(row, self._sums[rows] / count) for rows, count in self._counts.items() if count)
-
-    def _shows(self, row: int, figure: float) -> bool:
-        return figure > 0 and math.isclose(self._figure(row), figure, rel_tol=1e-6)
+        sums = [total for rows, total in self._sums.items() if total > 0 and self._counts[rows] >= least_rows]
+        return any(math.isclose(self._figure(row), total, rel_tol=1e-6) for total in sums)
 
     def _figure(self, row: int) -> float:
         cell = None if self._number is None else self._grid.cell(row, self._number)
@@ -61,7 +56,7 @@ class _Sorter:
         self._figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
         self._prices = [number for name in _PRICES if (number := table.number_of(name)) is not None]
         self._demand, self._price = _Tally(table, "mean_demand"), _Tally(table, "retail_price")
-        self._previous_order = table.first_row - 1
+        self._previous_order, self._last_row = table.first_row - 1, max(table.grid.rows)
 
     def is_order(self, row: int) -> bool:
         grid = self._table.grid
@@ -92,8 +87,9 @@ class _Sorter:
             if not prices:
                 return bool(label) or self._demand.is_sum(row)
             return self._demand.is_sum(row, least_rows=2) and self._price.is_sum(row, least_rows=2)
-        is_mean = not label.isdisjoint(("average", "avg", "mean", "ortalama")) and self._demand.is_mean(row)
-        if is_mean or self._demand.is_sum(row) or prices < len(self._prices) or not is_named:
+        if self._table.first_words(row) != ["total"] or prices < len(self._prices) or not is_named:
+            return True
+        if self._demand.is_sum(row, least_rows=1 if row == self._last_row else 2):
             return True
         place = Place(self._table.grid.name, row, self._retailer or 0)
         self._findings.warn(place, "This row is read as an order, since its demand is no total of the rows above.")

@@ -51,15 +51,19 @@ class OrderBuilder:
 
     def _refuse_repeats(self) -> None:
         values = self._columns.values
-        first_at: dict[tuple[str, str | None], int] = {}
+        first_at: dict[tuple[str, str], int] = {}
+        first_alike: dict[tuple[str, str], int] = {}
         for index, retailer in enumerate(values.get("retailer", ())):
-            product = values["product"][index] if "product" in values else None
-            if is_given(retailer) and product is not REFUSED:
-                first = first_at.setdefault((retailer, product), index)
-                if first != index:
-                    repeat = f"row {self._rows[first] + 1} has the same{' retailer and product' * bool(product)}"
-                    cure = "merge the rows, or give them different products"
-                    self._columns.expect("retailer", index, f"each retailer and product once, but {repeat}: {cure}")
+            product = (values["product"][index] if "product" in values else None) or ""
+            if not is_given(retailer) or product is REFUSED:
+                continue
+            if (first := first_at.setdefault((retailer, product), index)) != index:
+                repeat = f"row {self._rows[first] + 1} has the same{' retailer and product' * bool(product)}"
+                cure = "merge the rows, or give them different products"
+                self._columns.expect("retailer", index, f"each retailer and product once, but {repeat}: {cure}")
+            elif (first := first_alike.setdefault((identity(retailer), identity(product)), index)) != index:
+                message = f"This order differs from row {self._rows[first] + 1} in case or spacing only. Both are read."
+                self._findings.warn(self._columns.place("retailer", index), message)
 
     def _add_demand(self, index: int, values: dict[str, Any], record: Record | None) -> None:
         if record and "distribution" not in values and "mean_demand" not in values:

@@ -51,6 +51,8 @@ def test_a_header_with_a_per_cent_sign_says_how_it_was_read(cells, warned):
         ({"Salvage value": ["15%", 0, 0]}, {}, "Orders!H2: Salvage value is an amount"),
         ({"Unit cost": ["€5", "$7", 6]}, {}, "mixes $ and €"),
         ({"Std dev": None, "CV": [15, 20, 25]}, {}, "read as 1500%"),
+        ({"Retailer": ["A b", "a\xa0B", "C"]}, {}, "Orders!A3: This order differs from row 2 in case or spacing"),
+        ({"Std dev": None, "CV (%)": [0.3, 1.2, 0]}, {}, "read as 120%"),
         ({}, {"Retailer gain": 5}, "read as 500%"),
         ({}, {"Hours per day": 16}, "not used, since the times are not dates"),
         ({"Distribution": ["Poisson", None, None]}, {}, "Orders!F2: Std dev or CV is not used in row 2"),

@@ -69,6 +69,7 @@ def test_a_retailer_may_sound_like_a_total_or_a_header(name):
 def test_an_order_that_happens_to_add_up_is_still_an_order():
     demands = {"Mean demand": [100, 100, 200], "Std dev": [5, 5, 5]}
     assert len(read(demands | {"Retailer": ["A", "Total Sports", "Total Toys"]}).orders) == 3
+    assert len(read(demands | {"Retailer": ["A", "Total", "C"]}).orders) == 3
     assert list(faults(book(demands | {"Retailer": ["A", "B", None]}))) == ["Orders!A4"]
 
 
