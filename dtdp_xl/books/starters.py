@@ -165,10 +165,13 @@ def _write_table(book: Any, sheet: Sheet, fields: Sequence[Field], rows: Sequenc
     page.freeze_panes(1, 2 if sheet is ORDERS else 0)
     page.repeat_rows(0)
     for number, column in enumerate(fields):
-        style = book.add_format({"num_format": _FORMATS.get(column.kind, "General")})
-        page.set_column(number, number, {"retailer": 27, "product": 18, "note": 24}.get(column.name, 12), style)
+        indent = {"indent": int(column.kind is Kind.TEXT and number > 1)}
+        style = book.add_format({"num_format": _FORMATS.get(column.kind, "General")} | indent)
+        page.set_column(number, number, {"retailer": 27, "product": 18, "note": 24}.get(column.name, 13), style)
         header = {"text_wrap": True, "valign": "vcenter", "align": "left" if column.kind is Kind.TEXT else "center"}
-        page.write_string(0, number, column.label, book.add_format(header | _label_style(column.default is None)))
+        page.write_string(
+            0, number, column.label, book.add_format(header | indent | _label_style(column.default is None))
+        )
         note = _note(column, sheet)
         page.write_comment(0, number, note, {"width": 300, "height": 1.3 * text_height(note, 48), "font_size": 9})
         if rule := _validation(column, dated=True):

@@ -29,8 +29,9 @@ def register(commands: Any) -> None:
         help="a setting or a column of Orders, with values or with percentages of the present value; once or twice",
     )
     target = parser.add_mutually_exclusive_group()
-    target.add_argument("--out", type=Path, metavar="PATH", help="the file to write (default: NAME.sweep.xlsx)")
+    target.add_argument("--out", type=Path, metavar="PATH", help="the file to write (default: NAME.sweep.solved.xlsx)")
     target.add_argument("--in-place", action="store_true", help="add the Sweep sheet to BOOK itself")
+    parser.add_argument("--settings", type=Path, metavar="BOOK", help="take the settings from this workbook")
     parser.add_argument("--time-limit", metavar="S", help="seconds for each contract in each case")
     parser.add_argument("--gap", metavar="G", help="stop each search at this gap, such as 0.1%%")
     parser.set_defaults(run=_run)
@@ -39,7 +40,8 @@ def register(commands: Any) -> None:
 def _run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from dtdp_xl.books.file import check_target, read_grids, write_pages
+    from dtdp_xl.books.file import check_target, read_contents, write_pages
+    from dtdp_xl.books.paths import solved_name
     from dtdp_xl.solve.control import stop_on_ctrl_c
     from dtdp_xl.studies.sweep import run_sweep, sweep_page
     from dtdp_xl.studies.sweep_cases import parse_variations
@@ -50,8 +52,11 @@ def _run(options: argparse.Namespace) -> int:
         print(f"--vary: {error}", file=sys.stderr)
         return _WRONG_USAGE
     book: Path = options.book
-    grids = read_grids(book)
-    name = f"{book.stem}.sweep{'.xlsm' if book.suffix.lower() == '.xlsm' else '.xlsx'}"
+    grids, warnings = read_contents(book, options.settings)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    # Named as a solved copy, so that solving the folder later passes over it.
+    name = solved_name(book, ".sweep")
     out: Path = book if options.in_place else options.out or book.with_name(name)
     out = out / name if out.is_dir() else out
     check_target(out, book)

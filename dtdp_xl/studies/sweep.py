@@ -10,6 +10,7 @@ from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.sheets.grid import Cell, Grid
 from dtdp_xl.sheets.inputs.changes import match_input
+from dtdp_xl.sheets.parse import as_text
 from dtdp_xl.sheets.reader import read_problem
 from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
 from dtdp_xl.studies.sweep_page import sweep_page
@@ -50,7 +51,8 @@ def run_sweep(
     for position, outcome in run_tasks(partial(_solve_case, read), steps, executor=executor, jobs=jobs, stop=stop):
         cases[position] = Case(steps[position], error=_reason(outcome)) if isinstance(outcome, Exception) else outcome
         report(len(cases), len(steps))
-    return SweepResult(varied, tuple(cases[position] for position in range(len(steps))))
+    fixed = tuple(f"{label} = {as_text(value)}" for label, value in (overrides or {}).items())
+    return SweepResult(varied, tuple(cases[position] for position in range(len(steps))), fixed)
 
 
 def _read_case(

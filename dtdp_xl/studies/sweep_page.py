@@ -47,6 +47,7 @@ def sweep_page(result: SweepResult) -> Page:
     chart_row = len(page.rows)
     page.rows += [[] for _ in range(_CHART_ROWS)]
     table = add_table(page, columns)
+    page.styles.append((table._replace(left=table.right), Style(align="center")))
     for row, case in enumerate(result.cases, table.top + 1):
         if case.error:
             page.styles.append((Area(row, 0, row, table.right), MUTED))
@@ -83,6 +84,8 @@ def sweep_columns(result: SweepResult) -> list[Column]:
 
 def reading_notes(result: SweepResult) -> Iterator[str]:
     """A percentage has two possible meanings, so the one that was used is stated."""
+    if result.overrides:
+        yield f"In every case: {', '.join(result.overrides)}."
     for each in result.variations:
         if any(step.factor is not None for step in each.steps):
             yield f"{each.name} is varied in proportion to its present value."
@@ -119,11 +122,12 @@ def _step_format(variation: Variation) -> str:
 
 def _chart(result: SweepResult, table: Area, row: int) -> Chart:
     first, *second = result.variations
-    length, runs = len(first.steps), len(result.runs)
+    solved = [number for number, run in enumerate(result.runs) if any(case.winner for case in run)] or [0]
+    length, runs = len(first.steps), len(solved)
     count = min(runs, len(_RUN_COLORS))
     series = []
     for place in range(count):
-        run = round(place * (runs - 1) / max(count - 1, 1))
+        run = solved[round(place * (runs - 1) / max(count - 1, 1))]
         top = table.top + 1 + run * length
         suffix = "".join(f", {other.name} {other.steps[run].text}" for other in second)
         for offset, (name, color, pale) in enumerate((("DTDP", BLUE, False), ("FWPT", ORANGE, True))):

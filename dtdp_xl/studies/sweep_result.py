@@ -58,10 +58,11 @@ class Case:
 
 @dataclass(frozen=True)
 class SweepResult:
-    """In `cases` the first variation changes fastest."""
+    """In `cases` the first variation changes fastest. `overrides` are the other changes to the workbook, as text."""
 
     variations: tuple[Variation, ...]
     cases: tuple[Case, ...]
+    overrides: tuple[str, ...] = ()
 
     @property
     def runs(self) -> list[Sequence[Case]]:

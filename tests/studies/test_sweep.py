@@ -1,0 +1,141 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+
+import pytest
+
+from dtdp_xl.errors import InputError
+from dtdp_xl.solve.solution import solve_problem
+from dtdp_xl.studies.sweep import SweepResult, run_sweep, sweep_page
+from dtdp_xl.studies.sweep_cases import parse_variations
+from dtdp_xl.studies.sweep_result import Case, Outcome
+from tests.input_grids import book, read
+
+PENALTIES = [0.002, 0.004, 0.003]
+EXACT = {"Gap": 0, "Due dates": 4}
+
+
+def sweep(*variations, columns=None, **options):
+    grids = book({"Tardiness cost": PENALTIES} | (columns or {}), EXACT)
+    with ThreadPoolExecutor(1) as executor:
+        return run_sweep(grids, variations, executor=executor, **options)
+
+
+def cells(page, area):
+    return [page.rows[row][area.left] for row in range(area.top, area.bottom + 1)]
+
+
+def test_each_case_equals_the_workbook_edited_by_hand():
+    calls = []
+    result = sweep("tardiness cost=300%,50%", "Production end=1600,2000", progress=lambda *call: calls.append(call))
+    edits = [(factor, end) for end in (1600, 2000) for factor in (0.5, 3)]
+    for case, (factor, end) in zip(result.cases, edits, strict=True):
+        problem = read({"Tardiness cost": [factor * cost for cost in PENALTIES]}, EXACT | {"Production end": end})
+        assert [case.dtdp.profit, case.fwpt.profit] == pytest.approx([p.profit for p in solve_problem(problem).plans])
+    assert len({case.fwpt.profit for case in result.cases}) > 1
+    assert calls == [(done, 4) for done in range(5)]
+
+    page = sweep_page(result)
+    (chart,) = page.charts
+    assert (page.name, chart.kind) == ("Sweep", "scatter")
+    assert [(series.name, cells(page, series.x), cells(page, series.y)) for series in chart.series] == [
+        (f"{name.upper()}, Production end {end}", [0.5, 3], [getattr(case, name).profit for case in run])
+        for end, run in zip((1600, 2000), result.runs, strict=True)
+        for name in ("dtdp", "fwpt")
+    ]
+    assert page.rows[-2:] == [
+        [x, result.cases[n].advantage, result.cases[n + 2].advantage] for n, x in enumerate((0.5, 3))
+    ]
+
+
+def test_it_says_where_dtdp_starts_to_win():
+    result = sweep("Tardiness cost=0,0.000001,1")
+    assert [case.advantage > 0 for case in result.cases] == [False, False, True]
+    assert result.findings == ["DTDP starts to win between Tardiness cost 0.000001 and 1."]
+
+
+def test_a_bad_case_stops_no_other():
+    result = sweep("Production end=100,2000,9000,soon", columns={"Must accept": ["yes", None, None]})
+    assert [bool(case.winner) for case in result.cases] == [False, True, False, False]
+    assert "no later than Season end" in result.cases[2].error
+    page = sweep_page(result)
+    assert page.charts[0].kind == "column"
+    assert page.rows[-1][0].startswith('Production end soon: Production end: found "soon"')
+
+
+def test_a_bad_workbook_is_reported_as_usual_unless_the_sweep_mends_it():
+    broken = {"Unit cost": [5, "?", 6]}
+    with pytest.raises(InputError) as caught:
+        sweep("Due dates=2,3", columns=broken)
+    assert [issue.cell for issue in caught.value.issues] == ["D3"]
+    assert not sweep("Unit cost=5", columns=broken).failures
+
+
+def test_an_input_cannot_be_both_set_and_varied():
+    with pytest.raises(InputError, match="both set and varied"):
+        sweep("Gap=0,1%", overrides={"gap": 0})
+
+
+@pytest.mark.parametrize(
+    ("text", "factors", "positions"),
+    [
+        ("Unit cost=120%, -10%, +10%, x2, 0.5x", [0.5, 0.9, 1.1, 1.2, 2], [0.5, 0.9, 1.1, 1.2, 2]),
+        ("CV=20%,10%", [None, None], [0.1, 0.2]),
+        ("CV=+10%,x2", [1.1, 2], [1.1, 2]),
+        ("Price step=0,5;0,05", [None, None], [0.05, 0.5]),
+        ("Unit cost=1.125,50%", [None, 0.5], [1.125, 0.5]),
+        ("Season end=2027-09-01", [None], [datetime(2027, 9, 1)]),
+        ("Working days=Mon-Fri;Mon, Tue", [None, None], [None, None]),
+    ],
+)
+def test_steps(text, factors, positions):
+    (variation,) = parse_variations([text])
+    assert [step.factor for step in variation.steps] == factors
+    assert [step.position for step in variation.steps] == positions
+
+
+@pytest.mark.parametrize(
+    ("texts", "words"),
+    [
+        (["Gap"], "expected a label"),
+        (["Gap="], "expected a label"),
+        (["Tardines cost=1"], "nearest known name is Tardiness cost"),
+        (["Retailer=A,B"], "only names an order"),
+        (["Unit cost=0,5,1,5"], "semicolons"),
+        (["Mean demand=1,000,2,500"], "semicolons"),
+        (["CV=0.1", "Std dev=5"], "the same thing"),
+        (["Gap=0", "CV=0", "Unit cost=1"], "one or two"),
+        ([f"{label}={','.join(map(str, range(51)))}" for label in ("CV", "Unit cost")], "2,601 cases"),
+    ],
+)
+def test_what_cannot_be_understood_is_refused(texts, words):
+    with pytest.raises(InputError, match=words):
+        parse_variations(texts)
+
+
+OUTCOMES = {
+    "D": (Outcome(110, 112, 1), Outcome(100, 105, 1)),
+    "F": (Outcome(90, 95, 1), Outcome(100, 100, 1)),
+    "?": (Outcome(101, 101, 1), Outcome(100, 105, 1)),
+    "=": (Outcome(100, 100, 1), Outcome(100, 100, 1)),
+    "x": (None, None, "failed"),
+}
+
+
+@pytest.mark.parametrize(
+    ("winners", "finding"),
+    [
+        ("DDD", "DTDP wins at every value of CV that was tried."),
+        ("FxF", "FWPT wins at every value of CV that was solved."),
+        ("FDF", "DTDP starts to win between CV 1 and 2. DTDP stops winning between CV 2 and 3."),
+        ("F?D", "DTDP starts to win between CV 1 and 3. The gaps leave the winner open at 2."),
+        ("F=D", "DTDP starts to win between CV 2 and 3. The contracts earn the same at 2."),
+        ("FF?", "FWPT wins at 1, 2. The gaps leave the winner open at 3."),
+        ("xxx", "No case was solved."),
+    ],
+)
+def test_a_finding_claims_only_what_the_bounds_prove(winners, finding):
+    variations = parse_variations(["CV=1,2,3"])
+    cases = [Case((step,), *OUTCOMES[winner]) for step, winner in zip(variations[0].steps, winners, strict=True)]
+    result = SweepResult(variations, tuple(cases))
+    assert result.findings == [finding]
+    assert sweep_page(result).rows[1] == [finding]

@@ -1,0 +1,118 @@
+"""The shipped workbooks and their page of the manual."""
+
+import io
+import re
+import zipfile
+from datetime import date
+
+import openpyxl
+import pytest
+
+from dtdp_xl import limits
+from dtdp_xl.books.file import read_grids
+from dtdp_xl.books.starters import starter_bytes
+from dtdp_xl.model.plan import Status
+from dtdp_xl.sheets.lambdas import LAMBDA_NAMES
+from dtdp_xl.sheets.ownership import FORMAT_NAME, FORMAT_VERSION
+from dtdp_xl.sheets.reader import read_problem
+from dtdp_xl.solve.solution import solve_problem
+from tests.builders import thesis_order, thesis_problem
+from tests.input_grids import grid
+from tests.libreoffice import convert
+from workbooks.build import FOLDER
+from workbooks.reference import PAGE, with_reference
+
+KINDS = ("template", "example", "thesis")
+STALE = "out of date: run python -m workbooks.build"
+
+
+def shipped(kind):
+    return read_problem(read_grids(FOLDER / f"{kind}.xlsx"))
+
+
+def parts(content):
+    """Compression differs between builds of zlib, so the parts are compared and not the files."""
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_shipped_workbook_is_current(kind):
+    assert parts((FOLDER / f"{kind}.xlsx").read_bytes()) == parts(starter_bytes(kind)), STALE
+
+
+def test_the_reference_is_current():
+    page = PAGE.read_text("utf-8")
+    assert page == with_reference(page), STALE
+    for limit in (limits.MAX_ORDERS, limits.MAX_DUE_DATES, limits.MAX_PAIRS, limits.MAX_CALENDAR_DAYS):
+        assert f"| {limit:,} |" in page
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_notes_validation_and_names(kind):
+    book = openpyxl.load_workbook(FOLDER / f"{kind}.xlsx")
+    orders = book["Orders"]
+    assert all(header.comment.text for header in orders[1])
+    checked = [rule.sqref for rule in orders.data_validations.dataValidation]
+    assert all(any(f"{header.column_letter}500" in cells for cells in checked) for header in orders[1][2:])
+    names = {name: defined.value for name, defined in book.defined_names.items()}
+    assert names == LAMBDA_NAMES | {FORMAT_NAME: str(FORMAT_VERSION)}
+    assert book.defined_names[FORMAT_NAME].hidden
+
+
+def test_the_template_needs_only_an_order_and_four_dates(tmp_path):
+    book = openpyxl.load_workbook(FOLDER / "template.xlsx")
+    book["Orders"].append(["A", None, 20, 12, 5, 1000, 100, 3])
+    for row, month in enumerate((1, 2, 3, 6), 1):
+        book["Settings"].cell(row, 2, date(2027, month, 1))
+    book.save(tmp_path / "filled.xlsx")
+    problem = read_problem(read_grids(tmp_path / "filled.xlsx"))
+    assert (problem.orders[0].time_per_unit, problem.timeline.due_dates, problem.warnings) == (3 / 480, "weekly", ())
+
+
+def test_the_example_shows_every_outcome_and_dtdp_wins():
+    problem = shipped("example")
+    solution = solve_problem(problem)
+    late = [line for line in solution.dtdp.lines if line.due > problem.timeline.season_start]
+    assert 3 <= len(late) <= len(solution.dtdp.lines) - 3 <= len(problem.orders) - 5
+    assert all(line.price < problem.orders[line.order].market_price for line in late)
+    assert solution.dtdp.profit > 1.02 * solution.fwpt.bound
+    assert [plan.status for plan in solution.plans] == [Status.OPTIMAL] * 2
+    assert solution.warnings == ()
+
+
+def test_the_thesis_book_is_the_thesis_problem():
+    problem = shipped("thesis")
+    assert problem.orders == tuple(thesis_order(f"Retailer {number}") for number in range(1, 7))
+    assert (problem.timeline, problem.warnings) == (thesis_problem().timeline, ())
+
+
+def test_the_example_reads_the_same_after_libreoffice_saves_it(tmp_path):
+    assert read_problem(read_grids(convert(FOLDER / "example.xlsx", "xlsx", tmp_path))) == shipped("example")
+
+
+def test_the_manuals_examples_can_be_typed_in():
+    """Each example table joins the book that the first two make."""
+    text = re.sub(r"<!-- \w.*?<!-- end -->", "", PAGE.read_text("utf-8"), flags=re.DOTALL)
+    tables = [
+        [[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines() if "---" not in line]
+        for block in re.findall(r"(?:^\|.*\n)+", text, flags=re.MULTILINE)
+    ]
+    orders, settings, *examples = [rows for rows in tables if rows[0][0] in ("Retailer", "Setting", "Date", "From")]
+    plain = read_problem([grid("Orders", orders), grid("Settings", settings)])
+    assert len(examples) == 8
+    for rows in examples:
+        sheets = {"Orders": orders, "Settings": settings}
+        columns = {label: cells for label, *cells in zip(*orders, strict=True)}
+        if rows[0][:2] == ["Retailer", "Product"]:
+            sheets["Sales history"] = rows
+            columns |= {"Mean demand": ["", "3100"], "Std dev": ["", "870"]}
+        elif rows[0][0] == "Retailer":
+            columns |= {label: [*cells, ""][:2] for label, *cells in zip(*rows, strict=True) if label != "Retailer"}
+        elif rows[0][0] == "Setting":
+            sheets["Settings"] = settings + rows[1:]
+        else:
+            sheets["Calendar" if rows[0][0] == "Date" else "Season"] = rows
+        sheets["Orders"] = [list(columns), *zip(*columns.values(), strict=True)]
+        problem = read_problem([grid(name, cells) for name, cells in sheets.items()])
+        assert (problem != plain, problem.warnings) == (True, ()), rows
