@@ -136,21 +136,25 @@ class _Worker:
 
 
 def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Every core has a worker already, so a thread pool in numpy would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The pipe closes when the parent ends, however it ends.
     with suppress(EOFError, OSError):
         while True:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
             pipe.send_bytes(_reply(pipe.recv_bytes()))
 
 
 def _reply(message: bytes) -> bytes:
     try:
         function, item = pickle.loads(message)
-        # A task may catch Ctrl-C itself, as a solve does to keep its best plan.
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        return pickle.dumps(_attempt(function, item))
+        try:
+            # A task may catch Ctrl-C itself, as a solve does to keep its best plan.
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            outcome = _attempt(function, item)
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        return pickle.dumps(outcome)
     except KeyboardInterrupt:
         return pickle.dumps(WorkerError(_INTERRUPTED))
     except Exception as error:

@@ -47,6 +47,9 @@ def reading(path: Path) -> Iterator[None]:
         # A damaged zip sends the reader to a place before the start of the file.
         if error.errno in (None, errno.EINVAL) and os.path.isfile(path):
             raise damaged(path) from error
+        # A workbook is read while its copy is written, and these come only from writing.
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
         raise refusal(f"{path} cannot be read: {error.strerror}.") from error
     except _MALFORMED as error:
         raise damaged(path) from error

@@ -86,7 +86,7 @@ class Package:
         ]
 
     def linked(self, part: str, kind: str) -> str | None:
-        return next((link.target for link in self.links(part) if link.kind == kind and link.target in self), None)
+        return next((link.target for link in self.links(part) if link.kind == kind), None)
 
     @property
     def main_part(self) -> str:

@@ -57,7 +57,7 @@ def _expand(path: Path) -> list[Path]:
         for match in matches
         if match.suffix.lower() in (*_BOOK_SUFFIXES, Path(pattern).suffix.lower() or None)
         and not match.name.startswith("~$")
-        and (wants_solved or not match.stem.lower().endswith(_SOLVED))
+        and (wants_solved or not match.stem.lower().endswith((_SOLVED, ".sweep")))
         and os.path.isfile(match)
         and not _is_all_ours(match)
     ]

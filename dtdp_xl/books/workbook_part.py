@@ -21,7 +21,8 @@ def sheets_of(package: Package, root: Element) -> list[Sheet]:
     links = {link.id: link for link in package.links(package.main_part)}
     sheets = []
     for sheet in root.iterfind("{*}sheets/{*}sheet"):
-        link = links.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""))
+        link_id = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+        link = links[link_id] if link_id else None
         part = link.target if link and link.kind == "worksheet" else None
         sheets.append(Sheet(unescape_text(sheet.get("name", "")), int(sheet.get("sheetId", 0)), part))
     return sheets

@@ -11,6 +11,9 @@ from dtdp_xl.books.read.builder import GridBuilder, RowLimit, binary_error
 from dtdp_xl.books.serials import DateSystem, shown_as
 from dtdp_xl.sheets.grid import Cell, Grid, UncachedFormula
 
+# xlwt, and so older pandas, stores empty text as the result of every formula. This record gives it away.
+_XLWT_AUTHOR = b"\x5c\x00\x70\x00None "
+
 
 def read_xls(path: Path, row_limit: RowLimit) -> list[Grid]:
     content = path.read_bytes()
@@ -23,14 +26,13 @@ def read_xls(path: Path, row_limit: RowLimit) -> list[Grid]:
     except Exception as error:
         # Damage shows in xlrd as errors of every kind, assertions included.
         raise (encrypted(path) if "encrypted" in str(error) else damaged(path)) from error
-    return [_grid(book, sheet, GridBuilder(title, row_limit(title))) for title, sheet in sheets.items()]
+    empty_text = UncachedFormula() if _XLWT_AUTHOR in content[:4096] else None
+    return [_grid(book, sheet, GridBuilder(title, row_limit(title)), empty_text) for title, sheet in sheets.items()]
 
 
-def _grid(book: Any, sheet: Any, cells: GridBuilder) -> Grid:
+def _grid(book: Any, sheet: Any, cells: GridBuilder, empty_text: Cell) -> Grid:
     dates, codes = DateSystem(bool(book.datemode)), {key: entry.format_str for key, entry in book.format_map.items()}
     shown = [shown_as(style.format_key, codes.get(style.format_key)) for style in book.xf_list]
-    # xlwt stores empty text as the result of every formula, and signs its files this way.
-    empty_text = UncachedFormula() if book.user_name == "None" else None
     for row in range(sheet.nrows if sheet else 0):
         for column, cell in enumerate(sheet.row(row)):
             value: Cell = None

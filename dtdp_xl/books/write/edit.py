@@ -81,17 +81,16 @@ class PackageEdit:
         links[:] = [link for link in links if link.get("Id") != link_id]
 
     def remove(self, part: str) -> None:
-        self._removed |= {_key(part), _key(links_part(part))}
+        self._removed.add(_key(part))
         if (entry := self._override(part)) is not None:
             self.tree(_TYPES).remove(entry)
 
     def detach(self, parts: Iterable[str]) -> None:
         """Drop the relationships of these parts, and every part that nothing else leads to."""
         cut = {_key(part) for part in parts}
-        if cut:
-            for orphan in self._reachable(cut, set()) - self._reachable({""}, cut):
-                self.remove(orphan)
-            self._removed |= {_key(links_part(part)) for part in cut}
+        orphans = self._reachable(cut, set()) - self._reachable({""}, cut) if cut else set()
+        for part in (*orphans, *map(links_part, orphans | cut)):
+            self.remove(part)
 
     def save(self, stream: BinaryIO) -> None:
         with ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as archive:

@@ -1,0 +1,61 @@
+import os
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import active_children, get_context
+
+import pytest
+
+from dtdp_xl.workers import WorkerError, run_tasks
+
+# Workers can import `eval`, which they could not do with a function from a test module.
+PID, DEATH = "__import__('os').getpid()", "__import__('os')._exit(1)"
+
+
+def outcomes(items, **options):
+    found = list(run_tasks(eval, items, **options))
+    assert sorted(position for position, _ in found) == list(range(len(items)))
+    return [outcome for _, outcome in sorted(found, key=lambda pair: pair[0])]
+
+
+def test_tasks_share_the_given_number_of_processes():
+    processes = set(outcomes([PID] * 8, jobs=2))
+    assert len(processes - {os.getpid()}) == 2
+    assert active_children() == []
+
+
+def test_no_tasks_and_a_lone_task_need_no_process():
+    assert (outcomes([]), outcomes([PID])) == ([], [os.getpid()])
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_failure_costs_one_task(jobs):
+    found = outcomes(["1", DEATH, "1 / 0", "lambda: 0", DEATH, "6"], jobs=jobs)
+    assert [type(outcome) for outcome in found] == [int, WorkerError, ZeroDivisionError, WorkerError, WorkerError, int]
+    assert (found[0], found[5]) == (1, 6)
+
+
+def test_stop_starts_no_more_tasks():
+    stop = threading.Event()
+    tasks = run_tasks(abs, [-1, -2, -3], jobs=1, stop=stop)
+    assert next(tasks) == (0, 1)
+    stop.set()
+    assert [(position, type(outcome)) for position, outcome in tasks] == [(1, WorkerError), (2, WorkerError)]
+
+
+def test_leaving_early_ends_the_workers():
+    tasks = run_tasks(eval, ["1", "__import__('time').sleep(600)"], jobs=2)
+    assert next(tasks) == (0, 1)
+    tasks.close()
+    assert active_children() == []
+
+
+def test_an_executor_is_used_and_left_open():
+    with ThreadPoolExecutor(2) as executor:
+        first, second = outcomes([PID, "1 / 0"], executor=executor)
+        assert (first, type(second), executor.submit(abs, -1).result()) == (os.getpid(), ZeroDivisionError, 1)
+
+
+def test_a_broken_executor_still_answers_for_every_task():
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as executor:
+        for _ in range(2):
+            assert all(isinstance(outcome, Exception) for outcome in outcomes([DEATH, "1"], executor=executor))
