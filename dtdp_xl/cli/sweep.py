@@ -94,5 +94,5 @@ def _print(result: "SweepResult") -> None:
     print("", *result.findings, *reading_notes(result), sep="\n", flush=True)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    for case in result.failures:
-        print(f"Not solved, {result.name_of(case)}: {case.error}", file=sys.stderr)
+    for reason in result.reasons:
+        print(f"Not solved, {reason}", file=sys.stderr)

@@ -23,6 +23,8 @@ from dtdp_xl.sheets.schema import CALENDAR, HISTORY, ORDERS, SEASON, SETTINGS, K
 
 _NEEDED_SHEETS = (ORDERS, SETTINGS)
 _OPTIONAL_SHEETS = (CALENDAR, SEASON, HISTORY)
+# Sheets that are not read, though their owner may think that they are.
+_KIN = {CALENDAR: ("Holidays", "Overtime")}
 
 
 def is_input_sheet(name: str) -> bool:
@@ -118,7 +120,7 @@ def _optional_table(grids: Sequence[Grid], sheet: Sheet, findings: Findings) -> 
     if not grid:
         for other in grids:
             is_near = match_sheet(other.name, loosely=True) is sheet
-            if is_near or nearest(other.name, [sheet.name, *listed(sheet.also)], cutoff=0.85):
+            if is_near or nearest(other.name, [sheet.name, *listed(sheet.also), *_KIN.get(sheet, ())], cutoff=0.85):
                 findings.warn(Place(other.name), f"This sheet is not used. The nearest known name is {sheet.name}.")
         return None
     table = find_table(grid, sheet, findings)

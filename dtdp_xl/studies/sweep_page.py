@@ -28,7 +28,6 @@ _FINDING = Style(bold=True, wrap=True, vertical="top", align="left")
 _HEADING = Style(bold=True, color=NAVY)
 _RUN_COLORS = (BLUE, ORANGE, "2E8B57", RED, "7A4FA3", GREY)
 _CHART_ROWS = 23
-_WARNINGS_LISTED = 20
 _GAP = "0.000%"
 _NOTE = (
     "Each row is the workbook solved again with that change. A gap is how far a profit may be below the best possible; "
@@ -57,9 +56,8 @@ def sweep_page(result: SweepResult) -> Page:
     page.charts.append(_chart(result, table, chart_row))
     if len(result.variations) == 2:
         _add_matrix(page, result)
-    _add_list(page, "Not solved", [f"{result.name_of(case)}: {case.error}" for case in result.failures])
-    warnings, more = result.warnings[:_WARNINGS_LISTED], len(result.warnings) - _WARNINGS_LISTED
-    _add_list(page, "Warnings, in some or all cases", warnings + [f"And {more:,} more."] * (more > 0))
+    _add_list(page, "Not solved", result.reasons)
+    _add_list(page, "Warnings, in some or all cases", result.warnings)
     return page
 
 

@@ -1,5 +1,6 @@
 """What a sweep found, and what can be said of it without claiming more than is proven."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,7 +8,10 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
+from dtdp_xl.sheets.inputs.findings import some
 from dtdp_xl.studies.sweep_cases import Step, Variation
+
+_WARNINGS_LISTED = 20
 
 
 class Winner(StrEnum):
@@ -76,7 +80,9 @@ class SweepResult:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for case in self.cases for warning in case.warnings))
+        warnings = list(dict.fromkeys(warning for case in self.cases for warning in case.warnings))
+        more = len(warnings) - _WARNINGS_LISTED
+        return warnings[:_WARNINGS_LISTED] + [f"And {more:,} more."] * (more > 0)
 
     @property
     def findings(self) -> list[str]:
@@ -87,8 +93,14 @@ class SweepResult:
             for run in self.runs
         ]
 
-    def name_of(self, case: Case) -> str:
-        return ", ".join(f"{each.name} {step.text}" for each, step in zip(self.variations, case.steps, strict=True))
+    @property
+    def reasons(self) -> list[str]:
+        """Why cases failed, with each reason once."""
+        names = defaultdict(list)
+        for case in self.failures:
+            steps = zip(self.variations, case.steps, strict=True)
+            names[case.error].append(" with ".join(f"{each.name} {step.text}" for each, step in steps))
+        return [f"{some(cases)}: {error}" for error, cases in names.items()]
 
 
 def _finding(variation: Variation, run: Sequence[Case]) -> str:
@@ -101,7 +113,7 @@ def _finding(variation: Variation, run: Sequence[Case]) -> str:
         return f"{_VERDICTS[winners.pop()]} at every value {scope}."
     changes = list(_changes(variation, solved)) if variation.is_ordered else []
     verdicts = [
-        f"{verdict} at {', '.join(case.steps[0].text for case in solved if case.winner is winner)}."
+        f"{verdict} at {some([case.steps[0].text for case in solved if case.winner is winner])}."
         for winner, verdict in _VERDICTS.items()
         if winner in winners and not (changes and winner in (Winner.DTDP, Winner.FWPT))
     ]

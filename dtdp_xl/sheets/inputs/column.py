@@ -96,7 +96,9 @@ class Column:
 
     def _check_amounts(self, findings: Findings) -> None:
         units, label = set(self.units), self.field.label
-        if "%" in units or (units & _SCALES and self.field.name != "case_pack"):
+        # "(with 20% VAT)" is no unit.
+        is_percentage = "%" in units and not any(map(str.isdecimal, units))
+        if is_percentage or (units & _SCALES and self.field.name != "case_pack"):
             self.refuse_unit(findings, "plain amounts for single units: convert the column and its header")
         elif self.field.kind is Kind.NUMBER and "per" in units and units & (DAYS | LONG_PERIODS - {"year", "yr"}):
             self.refuse_unit(findings, "units for the whole season: convert the column and its header")

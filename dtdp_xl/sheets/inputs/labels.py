@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count, islice, takewhile
 
-from dtdp_xl.sheets.grid import Grid
+from dtdp_xl.sheets.grid import ErrorCell, Grid, UncachedFormula
 from dtdp_xl.sheets.inputs.column import Column
 from dtdp_xl.sheets.inputs.findings import Findings, Place, rows_named
 from dtdp_xl.sheets.inputs.names import Match, key, match_field, nearest_field
@@ -76,6 +76,8 @@ def _report_unused(grid: Grid, number: int, value_column: int, matches: dict[int
                     f"{describe(stray)} is not used: {matches[row].field.label} is read from the cell to its left."
                 )
                 findings.warn(Place(grid.name, row, value_column + 1), message)
+        elif isinstance(label, ErrorCell | UncachedFormula) and not is_blank(value):
+            findings.expect(Place(grid.name, row, number), "Label", label, "a setting's name: type it in")
         elif not is_blank(label) and not is_blank(value) and key(as_text(value)) not in _HEADINGS:
             column = match_field(label, ORDERS)
             if (unknown := unknown + 1) > _UNKNOWN_LISTED:

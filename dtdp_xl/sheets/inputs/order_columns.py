@@ -66,7 +66,9 @@ class OrderColumns:
         values = column.read(findings)
         if field.kind is Kind.WHOLE:
             return [int(value) if is_given(value) and value.is_integer() else value for value in values]
-        if field.kind is Kind.RATE and self._setup.dated and {*column.units} & {*LONG_PERIODS, *SECONDS_IN}:
+        # A bare (h) or (S) is the cost's symbol in the thesis.
+        periods = LONG_PERIODS | SECONDS_IN.keys() if "per" in column.units else LONG_PERIODS
+        if field.kind is Kind.RATE and self._setup.dated and not periods.isdisjoint(column.units):
             column.refuse_unit(findings, "a cost per unit per working day: convert the column and its header")
         if field.name == "cv":
             return self._deviations(column, values)

@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 
+from dtdp_xl.sheets.grid import Cell, ErrorCell, UncachedFormula
 from dtdp_xl.sheets.inputs.findings import Findings, Place
 from dtdp_xl.sheets.inputs.numbers import numeral
-from dtdp_xl.sheets.inputs.table import SUMMARY_WORDS, Table, holds_value
+from dtdp_xl.sheets.inputs.table import SUMMARY_WORDS, Table
 from dtdp_xl.sheets.parse import Convention, is_blank, is_number
 from dtdp_xl.sheets.schema import Kind
 
@@ -55,17 +56,15 @@ class _Sorter:
         self._table, self._findings, self._retailer = table, findings, table.number_of("retailer")
         self._figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
         self._prices = [number for name in _PRICES if (number := table.number_of(name)) is not None]
+        self._essentials = [number for number in self._figures if table.matches[number].field.is_needed]
+        self._has_headings = False
         self._demand, self._price = _Tally(table, "mean_demand"), _Tally(table, "retail_price")
         self._previous_order, self._last_row = table.first_row - 1, max(table.grid.rows)
 
     def is_order(self, row: int) -> bool:
-        grid = self._table.grid
-        filled = [cell for number in self._figures if not is_blank(cell := grid.cell(row, number))]
-        is_named = self._retailer is None or not is_blank(grid.cell(row, self._retailer))
-        # Formulas filled down past the last order show zeros.
-        if not is_named and all(cell in (0, "0") for cell in filled):
-            return False
-        if len(filled) < 3 and sum(map(holds_value, filled)) < (1 if row == self._previous_order + 1 else 2):
+        is_named = self._retailer is None or not is_blank(self._table.grid.cell(row, self._retailer))
+        if self._is_note(row, is_named):
+            self._has_headings |= self._previous_order < self._table.first_row
             return False
         is_total = self._is_total(row, is_named)
         for tally in (self._demand, self._price):
@@ -76,6 +75,21 @@ class _Sorter:
         if not is_total:
             self._previous_order = row
         return not is_total
+
+    def _is_note(self, row: int, is_named: bool) -> bool:
+        # Formulas and defaults filled down past the last order leave the name and the prices blank or 0.
+        if not is_named and all(cell in (0, "0") for cell in self._filled(row, self._essentials)):
+            return True
+        filled, follows_order = self._filled(row, self._figures), row == self._previous_order + 1
+        if not filled:
+            # A bare name between two orders is a heading only in a table that began with one.
+            is_between = follows_order and row > self._table.first_row and self._filled(row + 1, self._prices)
+            return self._has_headings or not is_between
+        numbers = sum(is_number(cell) or isinstance(cell, ErrorCell | UncachedFormula) for cell in filled)
+        return len(filled) < 4 and numbers < (1 if follows_order else 2)
+
+    def _filled(self, row: int, columns: list[int]) -> list[Cell]:
+        return [cell for number in columns if not is_blank(cell := self._table.grid.cell(row, number))]
 
     def _is_total(self, row: int, is_named: bool) -> bool:
         """A label is not enough, since a retailer may be called Total Sports, or just Total."""

@@ -115,7 +115,7 @@ class OrderBuilder:
                 if not any(order_faults(usable)):
                     raise
         for name, expected in (*order_faults(usable), *faults):
-            self._columns.expect(name, index, expected)
+            self._columns.expect(name if name in self._columns.values else "retailer", index, expected)
         return None
 
     def _report(self, history: Mapping[tuple[str, str], Record]) -> None:

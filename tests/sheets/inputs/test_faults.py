@@ -92,6 +92,7 @@ def test_one_fault_in_orders(columns, cell, words):
         (False, {"Due dates": "monthly"}, "B5", "a count, daily, weekly or a list"),
         (False, {"Due dates": "1200; 900"}, "B5", "from Season start on"),
         (False, {"Time limit": ErrorCell("#REF!")}, "B5", "#REF!"),
+        (False, {UncachedFormula(): 5}, "A5", "a setting's name"),
         (False, {"t2": 1100}, "A5", "also given in A2"),
         (True, {"Season start": "03/04/2027"}, "B2", "2027-04-03 or 2027-03-04"),
         (True, {"Season start": 46461}, "B2", "date format"),

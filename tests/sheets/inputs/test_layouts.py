@@ -38,6 +38,7 @@ LAYOUTS = {
 }
 WITH_ROWS_PASSED_OVER = {
     "notes": ([*ROWS, [], ["Prices as of March"], ["Rate", 1.08]], "rows 6, 7"),
+    "notes across cells": ([*ROWS, ["By", "Ann", datetime(2027, 1, 4)], ["Prices", "are", "in", "euro"]], "rows 5, 6"),
     "headings": ([["North"], A, B, ["South"], C], "rows 2, 5"),
     "subtotals": ([A, B, ["North total", 50, 30.5, 12, 2000, 250, 1.5], C], "row 4"),
     "total with no label": ([*ROWS, [None, None, None, None, 2500]], "row 5"),
@@ -75,6 +76,17 @@ def test_an_order_that_happens_to_add_up_is_still_an_order():
 
 def test_a_half_filled_row_is_a_fault_and_no_note():
     assert list(faults(book(orders=[HEADER, A, ["B", 30]]))) == [f"Orders!{column}3" for column in "CDEFG"]
+    assert list(faults(book(orders=[HEADER, A, ["B"], C]))) == [f"Orders!{column}3" for column in "BCDEFG"]
+
+
+def test_defaults_filled_down_make_no_order():
+    rows = [[*HEADER, "Case pack", "CV"], *ROWS, [*[None] * 7, 1, ErrorCell("#DIV/0!")]]
+    assert read(orders=rows) == read()
+
+
+def test_brackets_that_state_no_unit_change_nothing():
+    columns = {"Holding cost (h)": [0] * 3, "Tardiness cost (S)": [0] * 3, "Salvage value (with 20% VAT)": [0] * 3}
+    assert read(columns, dated=True) == read(dated=True)
 
 
 def test_identifiers_stay_text():
@@ -127,6 +139,7 @@ def test_sheets_are_found_by_name():
     assert len(read_problem([old, book()[1]]).orders) == 1
     assert "both mean Orders" in faults([*book(), grid("Retailers", table())])["Retailers"]
     assert read(Calender=[]).warnings == ("Calender: This sheet is not used. The nearest known name is Calendar.",)
+    assert "nearest known name is Calendar" in read(Holidays=[]).warnings[0]
     assert all(map(is_input_sheet, ["Retailers", "settings ", "History", "Orders (2027)"]))
     assert not any(map(is_input_sheet, ["Plan", "Summary", "Sweep", "Calendar (old)"]))
 
