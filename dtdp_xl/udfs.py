@@ -64,7 +64,9 @@ _ARGUMENTS = {
     "calendar": Argument("A range like the Calendar sheet, header included.", Passed.TABLE),
     "season": Argument("A range like the Season sheet, header included. Default even demand.", Passed.TABLE),
 }
-_TABLE_ARGUMENTS = _ARGUMENTS | {"history": Argument("A range like the History sheet, header included.", Passed.TABLE)}
+_TABLE_ARGUMENTS = _ARGUMENTS | {
+    "history": Argument("A range like the Sales history sheet, header included.", Passed.TABLE)
+}
 _MOST_ROWS = 200_000
 
 DECLARATIONS: list[Declaration] = []
@@ -84,7 +86,8 @@ def newsvendor_qty(
     >>> newsvendor_qty(1, 0.75, 100, 5), newsvendor_qty(1, [[0.75], [0.5]], 100, 5)
     (97.0, [[97.0], [100.0]])
     """
-    if case_pack is minimum is history is None and (distribution is None or distribution == "normal"):
+    is_normal = distribution is None or (isinstance(distribution, str) and distribution == "normal")
+    if is_normal and case_pack is minimum is history is None:
         quantity = _plain_quantity(retail, wholesale, mean, sd, salvage, shortage)
         if quantity is not None:
             return quantity

@@ -12,7 +12,7 @@ from dtdp_xl.books.live_cells import cell_of
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers
-from dtdp_xl.model.demand import Demand, Distribution, History, demand_of
+from dtdp_xl.model.demand import Demand, Distribution, History, Known, demand_of
 from dtdp_xl.model.newsvendor import Newsvendor
 from dtdp_xl.sheets.grid import Cell, ErrorCell
 from dtdp_xl.sheets.parse import Convention, UnreadableError, describe, is_blank, parse_cell
@@ -29,7 +29,7 @@ class Cases:
     """
 
     def __init__(self, history: Any = None, **arguments: Any) -> None:
-        self._from_excel = any(isinstance(value, Block) for value in arguments.values())
+        self._from_excel = any(isinstance(value, Block) for value in (history, *arguments.values()))
         self._is_flat = not any(_is_nested(value) for value in arguments.values())
         self.blocks = {name: Block.of(value) for name, value in arguments.items()}
         self._history = Block.of(history).rows
@@ -60,17 +60,11 @@ class Cases:
     ) -> Floats:
         """The argument as the reader parses `kind`, which `number` turns into a number."""
         flat = list(chain.from_iterable(self.blocks[name].rows))
-        errors: dict[int, ArgumentError] = {}
-        if kind is Kind.NUMBER and set(map(type, flat)) == {float}:
-            own = np.array(flat)
-        else:
-            own, errors = _parsed(name, flat, kind, number)
+        own, errors = _parsed(name, flat, kind, number)
         origin = self._origin(name)
-        values = own[origin]
-        for case in np.flatnonzero(np.isin(origin, list(errors)) & used).tolist() if errors else ():
+        for case in np.flatnonzero(np.isin(origin, list(errors))).tolist() if errors else ():
             self.refuse(case, errors[origin[case]])
-        if default is not None and np.isnan(values).any():
-            values = np.where(np.isnan(values) & self._is_blank(flat)[origin], default, values)
+        values = own[origin] if default is None else np.where(np.isnan(own[origin]), default, own[origin])
         values = np.where(used, values, 0.0)
         self.require(np.isfinite(values), name, "a number", "#VALUE!")
         self.require(np.abs(values) <= MAX_NUMBER, name, f"a number no larger than {MAX_NUMBER:,.0f}")
@@ -86,7 +80,7 @@ class Cases:
         self._errors.setdefault(case, error)
         self.is_sound[case] = False
 
-    def sales(self, case: int) -> tuple[float, ...]:
+    def _sales(self, case: int) -> tuple[float, ...]:
         """The past sales of a case, without blanks."""
         cells = self._history[case // self.shape[1]] if self._own_history else list(chain(*self._history))
         sales, errors = _parsed("history", cells, Kind.NUMBER, float)
@@ -104,7 +98,7 @@ class Cases:
             groups[case // self.shape[1] if self._own_history else 0].append(case)
         for members in groups.values():
             try:
-                yield np.array(members), self.sales(members[0])
+                yield np.array(members), self._sales(members[0])
             except ArgumentError as error:
                 for case in members:
                     self.refuse(case, error)
@@ -136,11 +130,6 @@ class Cases:
         height, width = self._shapes[name]
         return np.broadcast_to(np.arange(height * width).reshape(height, width), self.shape).ravel()
 
-    @staticmethod
-    def _is_blank(flat: list[Any]) -> Bools:
-        """A NaN from Python is no blank."""
-        return np.array([value == value for value in flat])
-
     def _common_shape(self) -> tuple[int, int]:
         try:
             height, width = np.broadcast_shapes(*self._shapes.values())
@@ -165,6 +154,7 @@ class Retailers:
         implied = np.where(cases.has_history, FAMILIES.index(Distribution.HISTORY), FAMILIES.index(Distribution.NORMAL))
         self.family = cases.values("distribution", Kind.DISTRIBUTION, implied, number=FAMILIES.index).astype(np.intp)
         from_history, is_poisson = self._is(Distribution.HISTORY), self._is(Distribution.POISSON)
+        self._past = list(cases.sales_groups(np.flatnonzero(cases.has_history | from_history)))
         self.mean = cases.numbers("mean", used=~from_history)
         self.sd = np.where(is_poisson, np.sqrt(self.mean), cases.numbers("sd", used=~from_history & ~is_poisson))
         cases.require((self.mean > 0) | (self.sd == 0), "mean", "a number above 0, since sd is")
@@ -184,18 +174,18 @@ class Retailers:
         return values
 
     def past_sales(self) -> dict[int, tuple[float, ...]]:
-        groups = self._cases.sales_groups(np.flatnonzero(self._cases.is_sound & self._is(Distribution.HISTORY)))
-        return {case: sales for cases, sales in groups for case in cases.tolist()}
+        from_history = self._is(Distribution.HISTORY)
+        return {case: sales for cases, sales in self._past for case in cases[from_history[cases]].tolist()}
 
     def _demands(self) -> Iterator[tuple[Ints, Demand]]:
-        kinds = np.where(self._cases.is_sound, 2 * self.family + (self.sd > 0), -1)
+        from_history, is_sound = self._is(Distribution.HISTORY), self._cases.is_sound
+        kinds = np.where(is_sound & ~from_history, 2 * self.family + (self.sd > 0), -1)
         for kind in np.unique(kinds[kinds >= 0]).tolist():
-            cases, family = np.flatnonzero(kinds == kind), FAMILIES[kind // 2]
-            if family is not Distribution.HISTORY:
-                yield cases, demand_of(family, self.mean[cases], self.sd[cases])
-                continue
-            for members, sales in self._cases.sales_groups(cases):
-                yield members, History.of(np.array(sales)) if len(set(sales)) > 1 else demand_of(family, sales[0], 0.0)
+            cases = np.flatnonzero(kinds == kind)
+            yield cases, demand_of(FAMILIES[kind // 2], self.mean[cases], self.sd[cases])
+        for members, sales in self._past:
+            if len(cases := members[from_history[members] & is_sound[members]]):
+                yield cases, History.of(np.array(sales)) if len(set(sales)) > 1 else Known(sales[0], 0.0)
 
     def _is(self, family: Distribution) -> Bools:
         return np.asarray(self.family == FAMILIES.index(family))
@@ -212,6 +202,11 @@ def _parsed(
     name: str, values: Any, kind: Kind, number: Callable[[Any], float]
 ) -> tuple[Floats, dict[int, ArgumentError]]:
     """Numbers, with NaN for a blank or a fault, and the faults by position."""
+    if kind is Kind.NUMBER and set(map(type, values)) <= {float, int, type(None)}:
+        numbers = np.array(values, dtype=float)
+        # Anything else that is not a plain number of 0 or more may be an error's code.
+        if np.count_nonzero((numbers >= 0) & (numbers <= MAX_NUMBER)) + values.count(None) == len(values):
+            return numbers, {}
     cells = [cell_of(value) for value in values]
     convention, numbers, errors = Convention.of(cells), np.full(len(cells), np.nan), {}
     known: dict[tuple[type, Cell], float] = {}

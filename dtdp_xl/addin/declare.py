@@ -77,6 +77,10 @@ class Block:
         return cls(value if value and all(isinstance(row, list | tuple) for row in value) else [value or [None]])
 
 
+# What the converter below makes of an argument.
+_FROM_EXCEL = frozenset({Block, InputError})
+
+
 class ArgumentError(InputError):
     """A bad argument, with the error that Excel shows for it."""
 
@@ -109,7 +113,7 @@ class _AsBlock:
         try:
             place = cells.sheet.name, cells.row - 1, cells.column - 1
             context.value = Block(read_cells(cells), *place, date_system(cells.sheet.book))
-        except DtdpError as error:
+        except InputError as error:
             context.value = error
 
 
@@ -127,10 +131,8 @@ def cell_function(
             if _FROM_EXCEL.isdisjoint(map(type, values)):
                 return function(*values, **named)
             try:
-                for value in values:
-                    if isinstance(value, DtdpError):
-                        raise value
-                return function(*values)
+                result = function(*map(_unwrapped, values))
+                return result if isinstance(result, list) else [[result]]
             except DtdpError as error:
                 return [[error_text(error)]]
 
@@ -152,4 +154,9 @@ def cell_function(
     return declare
 
 
-_FROM_EXCEL = frozenset({Block, InputError})
+def _unwrapped(value: Any) -> Any:
+    """A single value goes bare, which is the quick way."""
+    if isinstance(value, InputError):
+        raise value
+    is_bare = isinstance(value, Block) and not value.sheet and len(value.rows) == len(value.rows[0]) == 1
+    return value.rows[0][0] if is_bare else value

@@ -13,6 +13,7 @@ from dtdp_xl.addin.host import Host, InstallError
 from dtdp_xl.addin.install import script_bytes
 
 _PACKAGES = ("numpy", "scipy", "pulp", "highspy", "openpyxl", "xlwings", "pyopenvba")
+_MEND_DLL = "Install dtdp-xl in a virtual environment, or if it is in one, run: pip install --force-reinstall xlwings"
 _REINSTALL = "Close Excel and run: dtdp-xl addin install"
 
 
@@ -72,9 +73,7 @@ def _installed(host: Host) -> Iterator[Finding]:
         fault = "" if is_current else " is missing or out of date"
         yield Finding("Start script", f"{host.script}{fault}", _REINSTALL if fault else "")
     else:
-        yield _attempt(
-            "Cell functions", _dll, interpreter, built_for, cure="Run: pip install --force-reinstall xlwings"
-        )
+        yield _attempt("Cell functions", _dll, interpreter, built_for, cure=_MEND_DLL)
 
 
 def _attempt(subject: str, check: Callable[..., str], *arguments: str, cure: str) -> Finding:
@@ -124,4 +123,4 @@ def _dll(interpreter: str, xlwings_version: str) -> str:
     for folder in Path(interpreter).parents[:2]:
         if (folder / name).is_file():
             return f"{folder / name}"
-    raise InstallError(f"{name} is not beside {interpreter}, as happens outside a virtual environment with --user")
+    raise InstallError(f"{name} is not beside {interpreter}")

@@ -67,9 +67,10 @@ class Host:
             reason = "has letters outside this computer's code page, which xlwings cannot pass on"
         else:
             return
+        example = "~/dtdp" if self.is_mac else r"C:\dtdp"
         raise InstallError(
             f"Excel cannot start {self.interpreter}: the path {reason}. Install dtdp-xl in a virtual environment "
-            f"in a plainer folder, such as {'~/dtdp' if self.is_mac else 'C:' + chr(92) + 'dtdp'}."
+            f"in a plainer folder, such as {example}."
         )
 
 

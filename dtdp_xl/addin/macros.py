@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from dtdp_xl.addin.host import Host
 from dtdp_xl.books.live import Bridge, LiveBook
-from dtdp_xl.errors import DtdpError, InputError, issues_of
+from dtdp_xl.errors import DtdpError, InputError
 from dtdp_xl.sheets.ownership import RESULT_PAGES
 from dtdp_xl.sheets.reader import read_problem
 from dtdp_xl.solve.control import Progress
@@ -57,7 +57,7 @@ class Buttons:
             message = f"DTDP had to stop. If you were editing a cell, finish and try again.\n\n{error!r}"
             mode = "critical"
         with suppress(Exception):
-            self._app.status_bar = False
+            self._bridge("ready")
         if message:
             self._app.alert(message, title="DTDP", mode=mode)
 
@@ -121,7 +121,7 @@ class Buttons:
     def _explain(self, error: DtdpError) -> str:
         if not isinstance(error, InputError):
             return str(error)
-        issues = issues_of(error)
+        issues = error.issues
         if first := next((issue for issue in issues if issue.sheet and issue.cell), None):
             with suppress(Exception):
                 self._book.show(first.sheet or "", first.cell or "")

@@ -24,6 +24,7 @@ _UNIT_SEASON = Timeline(0, 0, 1, 1)
 
 def share_left(cases: Cases, season: Any, product: Any) -> Floats:
     """If one of the three times is a date, so are the others: Excel sends B1+7 and DATE(...) as plain numbers."""
+    product = single("product", product)
     blocks = [cases.blocks[name] for name in _TIMES]
     is_dated = any(_is_date(cell_of(value)) for block in blocks for value in chain(*block.rows))
     dates = DateSystem(any(block.dates.is_1904 for block in blocks))
@@ -48,7 +49,7 @@ def share_left(cases: Cases, season: Any, product: Any) -> Floats:
     times: list[Cell] = [float(start[first]), float(end[first])]
     if is_dated:
         times = [datetime.fromordinal(int(start[first])), datetime.fromordinal(int(end[first])) - timedelta(days=1)]
-    return np.asarray(_curve(season, single("product", product), *times).share_left(due))
+    return np.asarray(_curve(season, product, *times).share_left(due))
 
 
 def _curve(season: Any, product: Cell, start: Cell, end: Cell) -> SeasonCurve:

@@ -21,11 +21,13 @@ class Check(NamedTuple):
 _BOOK = "Orders!A1:I7,Settings!A1:B6"
 # A sheet for each table, which spills from A1.
 TABLES = {
-    "DTDP_PAIRS": f'DTDP_PAIRS({_BOOK},"A")',
-    "DTDP_MENU": f'DTDP_MENU({_BOOK},"A")',
-    "DTDP_SOLVE": f"DTDP_SOLVE({_BOOK})",
+    "Pairs": f'DTDP_PAIRS({_BOOK},"A")',
+    "Offers": f'DTDP_MENU({_BOOK},"A")',
+    "DTDP": f"DTDP_SOLVE({_BOOK})",
+    "FWPT": f'DTDP_SOLVE({_BOOK},"fwpt")',
 }
-# The expected values were worked out apart from the functions.
+_TOTAL = """SUM(INDEX({0}!A2:Z7,0,MATCH("Manufacturer's profit",{0}!A1:Z1,0)))"""
+# The expected values are fixed here, not taken from the functions.
 CHECKS = (
     Check("Quantity ordered at 0.75", "NEWSVENDOR_QTY(1,0.75,100,5)", 97),
     Check("The same, with gamma demand", 'NEWSVENDOR_QTY(1,0.75,100,30,0,0,"gamma")', 79),
@@ -37,10 +39,10 @@ CHECKS = (
     Check("Demand left at time 340", "DTDP_DEMAND_LEFT(100,340,200,2200)", 93),
     Check("The least acceptable quantity then", "DTDP_LEAST_QTY(1,0.75,0.2,100,5,0.93)", 91),
     Check("The price for that quantity", "NEWSVENDOR_PRICE(91,1,93,5*SQRT(0.93))", 0.660849),
-    Check("Algorithm I's price for time 480", "VLOOKUP(480,DTDP_PAIRS!C1:D200,2,FALSE)", 0.666886),
-    Check("The best price for time 480", "VLOOKUP(480,DTDP_MENU!C1:D200,2,FALSE)", 0.7),
-    Check("The DTDP plan's profit", "SUM(DTDP_SOLVE!K2:K7)", 202.546),
-    Check("The FWPT plan's profit", f'SUM(INDEX(DTDP_SOLVE({_BOOK},"fwpt"),0,13))', 167.2571),
+    Check("DTDP_PAIRS: the price for time 480", "VLOOKUP(480,Pairs!C1:D200,2,FALSE)", 0.666886),
+    Check("DTDP_MENU: the price for time 480", "VLOOKUP(480,Offers!C1:D200,2,FALSE)", 0.7),
+    Check("DTDP_SOLVE: the profit under DTDP", _TOTAL.format("DTDP"), 202.546),
+    Check("DTDP_SOLVE: the profit under FWPT", _TOTAL.format("FWPT"), 167.2571),
     Check("A bad argument is a real error", "ERROR.TYPE(NEWSVENDOR_QTY(1,0.75,100,-5))", 6),
     Check("Its reason can be read (see below)", 'FIND("sd: found -5",DTDP_WHY(C25))', 1),
     Check("Quantity, without Python", "NEWSVENDOR_QTY_NORMAL(1,0.75,100,5)", 97),

@@ -84,8 +84,9 @@ class LiveBook:
         ours, dates = self._our_sheets(concerned), date_system(self._book)
         titles = ownership.titles_for(names, self._titles(), self._markers(concerned))
 
-        refused = []
-        with self._bridge.app.properties(screen_updating=False, enable_events=False, calculation="manual"):
+        refused, keep = [], self._bridge.app.properties
+        # One at a time, since xlwings puts none back if it cannot set them all.
+        with keep(screen_updating=False), keep(enable_events=False), keep(calculation="manual"):
             with self._drafts(len(pages)) as drafts:
                 for page, draft in zip(pages, drafts, strict=True):
                     progress(f"writing {page.name}")

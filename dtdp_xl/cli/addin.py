@@ -36,8 +36,9 @@ def _remove(_: argparse.Namespace) -> int:
 
 
 def _build(options: argparse.Namespace) -> int:
-    install.build(Host.current(), options.out)
-    print(f"Wrote {options.out}", file=sys.stderr)
+    host = Host.current()
+    install.build(host, options.out)
+    print(f"Wrote {options.out}. It starts {host.interpreter}, so it is for this computer alone.", file=sys.stderr)
     return 0
 
 

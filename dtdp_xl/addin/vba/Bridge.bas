@@ -14,6 +14,7 @@ Public Function DtdpBridge(action, Optional bookName, Optional title, Optional a
     Select Case action
         Case "asked book": result = AskedBook
         Case "asked variations": result = AskedVariations
+        Case "ready": Application.StatusBar = False
         Case "open copy": OpenCopy bookName
         Case "titles": result = TitlesOf(Workbooks(bookName))
         Case "is locked": result = IIf(Workbooks(bookName).ProtectStructure, "yes", "")

@@ -6,8 +6,10 @@ Option Private Module
 Public Sub RunPython(ByVal code As String)
     Dim outcome As String
     On Error Resume Next
-    outcome = AppleScriptTask("dtdp-xl.applescript", "startPython", _
-        Interpreter() & vbLf & code & vbLf & ThisWorkbook.Name)
+    #If Mac Then
+        outcome = AppleScriptTask("dtdp-xl.applescript", "startPython", _
+            Interpreter() & vbLf & code & vbLf & ThisWorkbook.Name)
+    #End If
     On Error GoTo 0
     If outcome = "missing" Then
         MsgBox MissingPython(), vbExclamation, "DTDP"

@@ -1,0 +1,63 @@
+import sys
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from dtdp_xl.addin.host import ADDIN_NAME, Host
+from dtdp_xl.addin.install import build
+from tests.addin import mac, windows
+from tests.addin.simulator import Simulator
+
+
+@pytest.fixture(scope="session")
+def addins(tmp_path_factory):
+    """The add-in as built for each system."""
+    paths = {system: tmp_path_factory.mktemp(system) / ADDIN_NAME for system in ("win32", "darwin")}
+    for system, path in paths.items():
+        build(Host(system, Path(), sys.executable, "utf-8"), path)
+    return paths
+
+
+@pytest.fixture
+def start_excel(addins, monkeypatch, tmp_path):
+    def start(system, addin=None):
+        if sys.platform != "linux":
+            pytest.skip("xlwings would find a real Excel here")
+        # A button leaves the current folder, and this brings it back afterwards.
+        monkeypatch.chdir(tmp_path)
+        excel = Simulator(addin or addins[system], is_mac=system == "darwin")
+        excel.app = (mac if system == "darwin" else windows).connect(excel, monkeypatch)
+        return excel
+
+    return start
+
+
+@pytest.fixture(params=["win32", "darwin"])
+def excel(request, start_excel):
+    return start_excel(request.param)
+
+
+@pytest.fixture
+def windows_excel(start_excel):
+    excel = start_excel("win32")
+    excel.add_workbook()
+    return excel
+
+
+@pytest.fixture
+def book(tmp_path):
+    """A small calendar book with awkward names, and a sheet of the user's."""
+    options = {"strings_to_formulas": False, "default_date_format": "yyyy-mm-dd"}
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx", options) as workbook:
+        orders, settings, mine = map(workbook.add_worksheet, ("Orders", "Settings", "Mine"))
+        orders.write_row("A1", ["Retailer", "Product", "Retail price", "Market price", "Unit cost"])
+        orders.write_row("F1", ["Mean demand", "Std dev", "Minutes per unit", "Tardiness cost"])
+        named = (("=1+1", "007", 900), ("-A", "'quoted", 1200), ("Çiçek 日本", "1/2", 5000))
+        for row, (name, product, mean) in enumerate(named, 1):
+            orders.write_row(row, 0, [name, product, 20, 12, 5, mean, mean / 5, 3, 0.05])
+        settings.write_column("A1", ["Production start", "Season start", "Production end", "Season end"])
+        settings.write_column("B1", [datetime(2027, *day) for day in ((3, 1), (3, 8), (3, 26), (8, 29))])
+        mine.write("A1", "my note")
+    return tmp_path / "book.xlsx"

@@ -1,0 +1,266 @@
+"""pyOpenVBA's Excel in memory, running the built add-in's own VBA.
+
+Its cells, formats, names and windows follow measurements of real Excel. It has no charts or page setup, so
+those are recorded here, and each member is checked against Excel's type library.
+"""
+
+import functools
+import json
+import os
+import re
+from importlib.resources import files
+
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet
+from pyopenvba.apps.excel._model import Workbooks
+from pyopenvba.exceptions import VBARuntimeError
+from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBACollection, VBAErrorValue, VBAObject, method
+from pyopenvba.interpreter._objects import MemberSpec
+
+# The operating system's share of the VBA: a DLL, the file system and AppleScript.
+_SYSTEM = """
+Function XLPy()
+    Set XLPy = CreateObject("System").Server(XLPyCommand())
+End Function
+Function FileLen(path)
+    FileLen = CreateObject("System").FileLen(path)
+End Function
+"""
+_MAC_SYSTEM = """
+Function AppleScriptTask(script, handler, request)
+    AppleScriptTask = CreateObject("System").AppleScriptTask(script, handler, request)
+End Function
+"""
+_PART_TYPES = {
+    **{"format": "ChartFormat", "line": "LineFormat", "fill": "FillFormat", "forecolor": "ColorFormat"},
+    **{"points": "Point", "axes": "Axis", "majorgridlines": "Gridlines"},
+    **{name.lower(): name for name in ("DataLabel", "Font", "AxisTitle", "TickLabels", "Legend", "ChartTitle")},
+}
+
+
+@functools.cache
+def _type_library():
+    types = json.loads((files("pyvbaanalysis") / "data" / "excel_host_model.json").read_text("utf-8"))["types"]
+    return {name: {one["name"].lower(): one for one in kind["members"]} for name, kind in types.items()}
+
+
+def _member(type_name, name):
+    if not (found := _type_library()[f"Excel.{type_name}"].get(name.lower())):
+        raise VBARuntimeError(438, f"{type_name} has no {name}")
+    return found
+
+
+class Recorded(VBAObject):
+    """An object that keeps what is set on it, if the real one has that member."""
+
+    def __init__(self, type_name, **values):
+        self.vba_type_name, self.values = type_name, values
+
+    def __getitem__(self, key):
+        return self.values[key]
+
+    def vba_get(self, name, args=(), named=None):
+        _member(self.vba_type_name, name)
+        key = (name.lower(), *args) if args else name.lower()
+        if key not in self.values:
+            self.values[key] = Recorded(_PART_TYPES[name.lower()])
+        return self.values[key]() if callable(self.values[key]) else self.values[key]
+
+    def vba_set(self, name, value, args=(), named=None, *, by_ref=False):
+        assert _member(self.vba_type_name, name).get("access") != "read-only", name
+        self.values[name.lower()] = value
+
+
+class Items(VBACollection):
+    def __init__(self, make):
+        self.items, self._make = [], make
+
+    def vba_items(self):
+        return self.items
+
+    @method
+    def Add(self, *arguments):
+        item = self._make(*arguments)
+        item.values["delete"] = lambda: self.items.remove(item)
+        self.items.append(item)
+        return item
+
+    @method
+    def NewSeries(self):
+        return self.Add()
+
+
+class _Chart(Recorded):
+    def __init__(self):
+        super().__init__("Chart")
+        self.series = Items(lambda: Recorded("Series", charttype=self["charttype"]))
+
+    def vba_get(self, name, args=(), named=None):
+        if name.lower() == "seriescollection":
+            return self.series.Item(*args) if args else self.series
+        if name.lower() == "axes":
+            return self.values.setdefault(("axes", *args), Recorded("Axis", hasmajorgridlines=args[0] == 2))
+        return super().vba_get(name, args, named)
+
+
+def part(owner, name):
+    """What the simulator lacks, kept on the object that it belongs to."""
+    makers = {
+        "charts": lambda: Items(lambda *box: Recorded("ChartObject", box=box, chart=_Chart())),
+        "breaks": lambda: Items(lambda before: Recorded("HPageBreak", location=before)),
+        "setup": lambda: Recorded("PageSetup"),
+    }
+    return vars(owner).setdefault(f"recorded_{name}", makers[name]())
+
+
+def _add(kind, name, getter, setter=None, parameters=()):
+    _member(kind.vba_type_name, name)
+    kind.vba_add_member(MemberSpec(name, "property", getter, setter, parameters=parameters))
+
+
+def _chart_objects(sheet, index):
+    return part(sheet, "charts") if index is MISSING else part(sheet, "charts").Item(index)
+
+
+def _toolbar(app, _name):
+    bar = VBAObject()
+    control = VBAObject()
+    control.vba_get = lambda *_: not app.in_wizard
+    bar.vba_get = lambda *_: control
+    return bar
+
+
+def _describe(app, macro, description, category, helps):
+    if app.active_book is None:
+        raise VBARuntimeError(1004, "Cannot edit a macro on a hidden workbook")
+    app.described[macro] = description, category, helps.elements()
+
+
+_add(Worksheet, "ChartObjects", _chart_objects, parameters=("Index",))
+_add(Worksheet, "PageSetup", lambda sheet: part(sheet, "setup"))
+_add(Worksheet, "HPageBreaks", lambda sheet: part(sheet, "breaks"))
+_add(Worksheet, "ResetAllPageBreaks", lambda sheet: part(sheet, "breaks").items.clear())
+_add(Worksheet, "DisplayPageBreaks", lambda sheet: False, lambda sheet, value: None)
+_add(Worksheet, "PivotTables", lambda sheet: Items(None))
+_add(Workbook, "Date1904", lambda book: getattr(book, "is_1904", False))
+_add(Application, "Hwnd", lambda app: 4242)
+_add(Application, "Caller", lambda app: app.caller)
+_add(Application, "CommandBars", _toolbar, parameters=("Index",))
+_add(Application, "MacroOptions", _describe, parameters=("Macro", "Description", "Category", "ArgumentDescriptions"))
+
+
+class _Workbooks(Workbooks):
+    @method
+    def Add(self, Template=MISSING):
+        book = super().Add() if Template is MISSING else self.Open(Template)
+        book.saved = True
+        return book
+
+
+class System(VBAObject):
+    """Starts "processes" by calling what the test put in `shell`, `script` and `server`."""
+
+    shell = script = server = None
+
+    @method
+    def Run(self, command, style, wait):
+        assert (style, wait) == (0, True)
+        return self.shell(command)
+
+    @method
+    def AppleScriptTask(self, script, handler, request):
+        return self.script(script, handler, request)
+
+    @method
+    def Server(self, command):
+        return self.server(command)
+
+    @method
+    def FileLen(self, path):
+        if not os.path.isfile(path):
+            raise VBARuntimeError(53, "File not found")
+        return os.path.getsize(path)
+
+
+class Simulator(ExcelApplication):
+    def __init__(self, addin, *, is_mac=False):
+        super().__init__()
+        app, self.system, self.alerts = self.application, System(), []
+        app.workbooks_, app.in_wizard, app.described = _Workbooks(app), False, {}
+        app.caller, app._this_workbook = VBAErrorValue(2023), Workbook(app, addin.name)
+        self.interpreter.host.create = lambda _name: self.system
+        with ExcelFile(addin) as built:
+            for name in built.module_names():
+                if name not in ("xlwings", "Sheet1"):
+                    kind = "document" if name == "ThisWorkbook" else "standard"
+                    # The interpreter has no WithEvents, so a test raises those events itself.
+                    source = built.get_module(name).replace("WithEvents ", "")
+                    self.add_module(source.replace("#If Mac", f"#If {is_mac}"), name=name, kind=kind)
+        self.add_module(_MAC_SYSTEM if is_mac else _SYSTEM, name="System")
+
+    @property
+    def messages(self):
+        """From VBA, then from Python."""
+        return [text for kind, text, *_ in self.dialogs if kind == "MsgBox"] + self.alerts
+
+    @property
+    def titles(self):
+        return [sheet.name for sheet in self.workbook.sheets_]
+
+    def range(self, reference):
+        return self.application.vba_get("Range", [reference])
+
+    def do(self, statements):
+        """As the user would, by hand."""
+        self.add_module(f"Sub ByHand()\n{statements}\nEnd Sub", name="User")
+        self.run("ByHand")
+
+    def run_macro(self, qualified_name, arguments):
+        book, _, name = qualified_name.rpartition("!")
+        assert book == f"'{self.application._this_workbook.name}'"
+        return self.interpreter.run(name, list(arguments))
+
+    def enter(self, reference, call):
+        """Enter one call of an add-in function in a cell, and return what spills from there.
+
+        The simulator's formulas cannot call VBA, so this does Excel's part: it works out the arguments.
+        """
+        name, inside = re.fullmatch(r"=?(\w+)\((.*)\)", call).groups()
+        cell = self.application.caller = self.range(reference)
+        texts = re.findall(r'((?:"[^"]*"|\{[^}]*\}|\([^)]*\)|[^,])*),', inside + ",")
+        arguments = [cell.sheet.vba_get("Evaluate", [text]) if text else MISSING for text in texts]
+        result = self.interpreter.run(name, arguments)
+        rows = _rows(result)
+        for down, row in enumerate(rows):
+            for across, value in enumerate(row):
+                text = f"'{value}" if isinstance(value, str) and value else value
+                cell.vba_get("Offset", [down, across]).vba_set("Value", text)
+        return rows if isinstance(result, VBAArray) else result
+
+
+def _rows(value):
+    if not isinstance(value, VBAArray):
+        return [[value]]
+    if value.dimensions == 1:
+        return [value.elements()]
+    down, across = (range(low, high + 1) for low, high in value.bounds)
+    return [[value.get([row, column]) for column in across] for row in down]
+
+
+def to_python(value, error, convert=lambda value: value):
+    """A VBA value as plain data, with `error` applied to each error's number."""
+    if isinstance(value, VBAArray):
+        rows = [[to_python(item, error, convert) for item in row] for row in _rows(value)]
+        return rows if value.dimensions == 2 else rows[0]
+    if isinstance(value, VBAErrorValue):
+        return error(value.number)
+    return None if value is EMPTY else convert(value)
+
+
+def to_vba(value, convert=lambda value: value):
+    if not isinstance(value, list | tuple):
+        return EMPTY if value is None else convert(value)
+    if not isinstance(value[0], list | tuple):
+        return VBAArray([(0, len(value) - 1)], items=[to_vba(item, convert) for item in value])
+    items = [to_vba(item, convert) for column in zip(*value, strict=True) for item in column]
+    return VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)

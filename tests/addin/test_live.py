@@ -1,0 +1,220 @@
+"""The live adapter against the file adapter, under xlwings' Windows and Mac back ends."""
+
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+
+import openpyxl
+import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from dtdp_xl.books import file, live_cells, live_drawing
+from dtdp_xl.books.live import Bridge, ExcelError, LiveBook
+from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.errors import InputError
+from dtdp_xl.sheets import ownership
+from dtdp_xl.sheets.grid import ErrorCell
+from dtdp_xl.sheets.page import Area, Axis, Chart, Page, Series, Style
+from dtdp_xl.sheets.reader import read_problem
+from dtdp_xl.sheets.report import result_pages
+from dtdp_xl.solve.solution import solve_problem
+from tests.addin.simulator import part
+
+
+def opened(excel, path):
+    excel.open_workbook(path)
+    return LiveBook(Bridge(excel.app, "dtdp-xl.xlam"), path.name)
+
+
+def plain(grids):
+    return [(grid.name, {at: list(row) for at, row in grid.rows.items()}, grid.hidden_rows) for grid in grids]
+
+
+def looks(sheet):
+    def colour(found):
+        return found.rgb[2:] if found is not None and found.type == "rgb" and found.rgb != "00000000" else None
+
+    cells = {
+        cell.coordinate: (
+            *(round(cell.value, 9) if isinstance(cell.value, float) else cell.value, cell.data_type),
+            *(cell.number_format.replace("\\", ""), bool(cell.font.b), bool(cell.font.i), cell.font.sz),
+            *(colour(cell.font.color), colour(cell.fill.fgColor)),
+            *(cell.alignment.horizontal, cell.alignment.vertical, bool(cell.alignment.wrap_text)),
+        )
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value is not None
+    }
+    merges = sorted(map(str, sheet.merged_cells.ranges))
+    return cells, merges, sheet.freeze_panes, sheet.auto_filter.ref, sheet.sheet_view.showGridLines is not False
+
+
+@pytest.mark.parametrize("is_1904", [False, True])
+def test_reads_what_the_file_adapter_reads(excel, tmp_path, is_1904):
+    workbook = openpyxl.Workbook()
+    if is_1904:
+        workbook.epoch = CALENDAR_MAC_1904
+    sheet = workbook.active
+    sheet.title = "orders"
+    values = ["007", 0.00003, datetime(2027, 3, 1), datetime(2027, 3, 1, 6), time(7, 30), timedelta(hours=30), True]
+    for row, value in enumerate([*values, "#N/A", "#DIV/0!", None, "#1 shop", 1 / 3, -2146826246], 5):
+        sheet.cell(row, 3, value)
+        sheet.cell(row, 5, row)
+    sheet["C6"].number_format = '"$"#,##0.00'
+    sheet["C900"].number_format = sheet["Z5"].number_format = "0.00"
+    sheet.row_dimensions[7].hidden = sheet.row_dimensions[17].hidden = True
+    workbook.create_sheet("Settings")["B2"] = "alone"
+    workbook.create_sheet("Season").append([1, "one row"])
+    workbook.create_sheet("Calendar")
+    workbook.create_sheet("Notes")["A1"] = "not read"
+    workbook.save(path := tmp_path / "kinds.xlsx")
+
+    live = opened(excel, path)
+    excel.workbook.is_1904 = is_1904
+    grids = live.read_grids()
+    assert plain(grids) == plain(file.read_grids(path))
+    assert [grids[0].cell(row, 2) for row in (5, 6, 8, 11)] == [
+        *(0.00003, datetime(2027, 3, 1), timedelta(hours=7.5), ErrorCell("#N/A"))
+    ]
+    assert grids[0].hidden_rows == {6, 16}
+
+
+def test_reads_and_writes_in_parts(excel, book, monkeypatch):
+    monkeypatch.setattr(live_cells, "_CELLS_AT_ONCE", 9)
+    monkeypatch.setattr(live_drawing, "_CELLS_AT_ONCE", 4)
+    live = opened(excel, book)
+    assert plain(live.read_grids()) == plain(file.read_grids(book))
+    live.write_pages([Page("Sweep", [[row, "x"] for row in range(5)])])
+    assert excel.sheet("Sweep").rows() == [[row, "x"] for row in range(5)]
+
+
+@pytest.mark.parametrize(
+    ("code", "is_time"),
+    [
+        *((code, True) for code in ("h:mm", "[h]:mm:ss", "ss:dd", "[$-F400]h:mm:ss AM/PM", "[h]", "h AM/PM", "ч:мм")),
+        *((code, False) for code in ("General", "TT.MM.JJJJ hh:mm", "0.00", '0 "h:"', "[Red]0", "[$€-2] 0", "@")),
+    ],
+)
+def test_a_time_format_is_known_in_any_language(code, is_time):
+    assert bool(live_cells._TIME_FORMAT.match(code)) is is_time
+
+
+def test_a_stray_far_cell_is_refused_by_name(excel, book):
+    live = opened(excel, book)
+    excel.do('Worksheets("Orders").Range("ZZ90000").Value = 1')
+    with pytest.raises(InputError, match="Orders!ZZ90000"):
+        live.read_grids()
+
+
+def test_a_newer_format_is_refused(excel, book):
+    live = opened(excel, book)
+    excel.do(f'ActiveWorkbook.Names.Add "{ownership.FORMAT_NAME}", "=2"')
+    with pytest.raises(ExcelError, match="newer dtdp-xl"):
+        live.read_grids()
+
+
+def test_its_sheets_equal_the_file_adapters_also_the_second_time(excel, book, tmp_path):
+    pages = result_pages(solve_problem(read_problem(file.read_grids(book))))
+    file.write_pages(pages, tmp_path / "file.xlsx", book)
+    expected = openpyxl.load_workbook(tmp_path / "file.xlsx")
+    live = opened(excel, book)
+    clutter = Page("Plan", [["old"] * 30] * 20, [(Area(0, 0, 19, 29), Style("0%", fill="FF0000"))], [50] * 30, {15: 99})
+    live.write_pages([Page("Summary"), replace(clutter, merges=[Area(5, 0, 5, 0)], filter=Area(0, 0, 19, 29))])
+
+    assert live.write_pages(pages) == []
+    written = openpyxl.load_workbook(excel.save(tmp_path / "live.xlsx"))
+    assert written.sheetnames == expected.sheetnames
+    for page in pages:
+        assert looks(written[page.name]) == looks(expected[page.name])
+        sheet = excel.sheet(page.name).sheet
+        widths = [sheet.vba_get("Columns", [at + 1]).vba_get("ColumnWidth") for at in range(len(page.widths))]
+        assert widths == pytest.approx(page.widths, abs=0.15)
+        heights = {row: sheet.vba_get("Rows", [row + 1]).vba_get("RowHeight") for row in page.heights}
+        assert heights == pytest.approx(page.heights, abs=0.75)
+        assert len(part(sheet, "charts").items) == len(page.charts)
+    assert excel.evaluate('Worksheets("Plan").Rows(16).RowHeight') < 20
+    names = [{name: (one.hidden, one.value.replace("'", "")) for name, one in each.defined_names.items()}
+             for each in (written, expected)]  # fmt: skip
+    assert names[0] == names[1]
+    assert {"=1+1", "-A", "007", "'quoted", "1/2"} <= {cell.value for row in written["Plan"] for cell in row}
+
+
+def test_draws_charts_and_sets_printing(excel, book):
+    x, y = Area(0, 0, 1, 0), Area(0, 1, 1, 1)
+    line = Series('=a "b"', x, y, "112233", line_width=2.5, dashed=True, labels=((1, "=1+1"),))
+    days = Axis("Day", "d mmm", datetime(2027, 3, 1), datetime(2027, 3, 15), 7)
+    charts = [
+        Chart(
+            "scatter", "Lines", (line, Series("dots", x, y, "FF0000", marker_size=5)), days, Axis(reversed=True), 4, 0
+        ),
+        Chart("column", "Bars", (Series("bars", x, y, "0000FF"),), Axis(), Axis(), 4, 9, 300, 200, legend=False),
+    ]
+    rows = [[datetime(2027, 3, 1), 1], [datetime(2027, 3, 8), 2]]
+    page = Page("Sweep", rows, frozen_rows=1, landscape=False, print_area=Area(0, 0, 9, 3), breaks=[5], charts=charts)
+    live = opened(excel, book)
+    excel.workbook.is_1904 = True
+    assert live.write_pages([page]) == live.write_pages([page]) == []
+
+    sheet = excel.sheet("Sweep").sheet
+    first_day = DateSystem(is_1904=True).serial(datetime(2027, 3, 1))
+    assert excel.evaluate('Worksheets("Sweep").Range("A1").Value2') == first_day == 44985
+    scatter, column = (holder["chart"] for holder in part(sheet, "charts").items)
+    drawn, dots = scatter.series.items
+    assert (drawn["name"], drawn["charttype"], drawn["markerstyle"]) == ('="=a ""b"""', 74, -4142)
+    assert (drawn["xvalues"].size, drawn["values"].elements()) == (2, [1, 2])
+    stroke = drawn["format"]["line"]
+    assert (stroke["weight"], stroke["dashstyle"], stroke["forecolor"]["rgb"]) == (2.5, 4, 0x332211)
+    assert drawn["points", 2]["datalabel"]["text"] == " =1+1"
+    assert (dots["charttype"], dots["markersize"], dots["markerbackgroundcolor"]) == (-4169, 5, 0x0000FF)
+    across = scatter["axes", 1]
+    assert (across["minimumscale"], across["maximumscale"], across["majorunit"]) == (first_day, first_day + 14, 7)
+    assert (across["axistitle"]["text"], across["ticklabels"]["numberformatlocal"]) == ("Day", "d mmm")
+    assert scatter["axes", 2]["reverseplotorder"]
+    assert "minimumscale" not in scatter["axes", 2].values
+    assert (scatter["charttitle"]["text"], scatter["haslegend"], column["haslegend"]) == ("Lines", True, False)
+    assert (column["charttype"], column.series.items[0]["format"]["fill"]["forecolor"]["rgb"]) == (51, 0xFF0000)
+    assert part(sheet, "charts").items[1]["box"][2:] == (300, 200)
+    assert part(sheet, "setup").values == {
+        **{"orientation": 1, "printarea": "A1:D10", "printtitlerows": "$1:$1"},
+        **{"zoom": False, "fittopageswide": 1, "fittopagestall": False},
+    }
+    assert [one["location"].vba_get("Row") for one in part(sheet, "breaks").items] == [6]
+
+
+def test_follows_the_ownership_rule(excel, book):
+    live = opened(excel, book)
+    excel.do('Worksheets("Mine").Name = "plan"')
+    live.write_pages([Page(name, [[1]]) for name in ("Summary", "Plan", "Menu", "Quotes")])
+    excel.do('Worksheets("Quotes").Name = "Sent": Worksheets("plan").Range("B1").Formula = "=\'Plan (DTDP)\'!A1*10"')
+    live.write_pages([Page("Sweep", [[5]])])
+    assert excel.sheet("Menu").rows() == [[1]]
+
+    live.write_pages([Page(name, [[2]]) for name in ("Summary", "Plan", "Quotes")])
+    assert excel.titles[2:] == ["plan", "Summary", "Plan (DTDP)", "Menu", "Sent", "Sweep", "Quotes"]
+    assert excel.sheet("plan").value("A1:B1") == [["my note", 20]]
+    assert [excel.sheet(name).value("A1") for name in ("Menu", "Sent", "Sweep", "Quotes")] == [None, 1, 5, 2]
+
+
+def test_takes_over_the_sheets_of_a_solved_file(excel, book, tmp_path):
+    file.write_pages([Page("Summary", [[1]])], tmp_path / "solved.xlsx", book)
+    opened(excel, tmp_path / "solved.xlsx").write_pages([Page("Summary", [[2]])])
+    assert (excel.titles[3:], excel.sheet("Summary").rows()) == (["Summary"], [[2]])
+
+
+def test_earlier_results_stand_when_writing_fails_half_way(excel, book):
+    live = opened(excel, book)
+    live.write_pages([Page("Summary", [["old"]]), Page("Plan", [["old"]])])
+    titles = excel.titles
+    refused = Page("Plan", [["new"]], [(Area(0, 0, 0, 0), Style(size=5000))])
+    with pytest.raises(ExcelError, match="format"):
+        live.write_pages([Page("Summary", [["new"]]), refused, Page("Menu")])
+    assert excel.titles == titles
+    assert excel.sheet("Summary").rows() == excel.sheet("Plan").rows() == [["old"]]
+    assert (excel.app.calculation, excel.app.screen_updating, excel.app.enable_events) == ("automatic", True, True)
+
+
+def test_a_refused_chart_costs_no_results(excel, book):
+    broken = Series("s", Area(0, 0, 0, 0), Area(0, 0, 0, 0), "no colour", marker_size=3)
+    page = Page("Summary", [[1]], charts=[Chart("scatter", "Odd", (broken,), Axis(), Axis(), 2, 0)])
+    (note,) = opened(excel, book).write_pages([page])
+    assert "Odd" in note
+    assert excel.sheet("Summary").rows() == [[1]]
