@@ -5,7 +5,6 @@ another with the same orders still open has no more load and no less profit. If 
 the search is exhaustive and its result is a proof; otherwise the best bound that it cut off still holds.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,34 +12,40 @@ from numpy.typing import NDArray
 
 from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.plan import PROOF_TOLERANCE
+from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.core import Core, Move
-from dtdp_xl.solve.lookahead import Lookahead
+from dtdp_xl.solve.lookahead import Lookahead, look_ahead
 from dtdp_xl.solve.tallies import allot_tallies, undominated
 
 # Rows of the labels' table. TIME_LEFT is the price of the time after LOAD. Of the orders not made that still
 # have a move, SURPLUS sums the most that they could earn net, and REACH the most in the moves to come.
 _LOAD, _PROFIT, _TIME_LEFT, _SURPLUS, _REACH = range(5)
 _GROWTH_BETWEEN_SWEEPS = 1.3
+_CELLS_PER_LABEL, _MOST_CELLS = 3, 40_000_000
 
 
 @dataclass(frozen=True)
 class BeamResult:
-    """`sequence` is None if nothing beat the profit given. No plan in the core beats both that and `bound`."""
+    """`sequence` is None if nothing beat the profit given. No plan beats both that profit and `bound`."""
 
     sequence: Ints | None
     bound: float
 
 
-def beam_search(core: Core, lookahead: Lookahead, profit: float, width: Callable[[float], int]) -> BeamResult | None:
-    """`width` gives the beam for the share of the moves done; 0 abandons the search."""
+def beam_search(core: Core, profit: float, width: int, clock: Clock, cells: int | None = None) -> BeamResult | None:
+    """Look for a plan that beats `profit`; None if time runs out. `cells` sizes the lookahead."""
+    lookahead = look_ahead(core, cells or min(_CELLS_PER_LABEL * width * len(core.moves) + 1, _MOST_CELLS), clock)
+    if lookahead is None:
+        return None
     search = _Search(core, lookahead, profit)
     swept_size = 0
     for position, move in enumerate(core.moves):
+        if not clock.left:
+            return None
         search.advance(position, move)
         if search.size > _GROWTH_BETWEEN_SWEEPS * swept_size + 32 or position % 32 == 0:
-            if not (beam := width(position / len(core.moves))):
-                return None
-            search.sweep(position + 1, beam)
+            clock.tick()
+            search.sweep(position + 1, width)
             swept_size = search.size
         if not search.size:
             break
@@ -51,7 +56,7 @@ class _Search:
     def __init__(self, core: Core, lookahead: Lookahead, profit: float) -> None:
         self._core, self._lookahead, self._jobs = core, lookahead, core.prices.market.jobs
         self._cutoff = profit + PROOF_TOLERANCE / 10 * abs(profit)
-        self._cut_bound = -np.inf
+        self._cut_bound = core.outside_bound
         self._all_time = core.prices.cost_until(self._jobs.horizon)
 
         # For each move, the most that an order of its job can earn net from there on, and after it.

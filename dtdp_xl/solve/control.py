@@ -24,11 +24,12 @@ Reporter = Callable[[Progress], None]
 
 
 class Clock:
-    """A time limit that starts now, and that `stop` ends early."""
+    """A time limit that starts now, and that `stop` ends early. Long work calls `tick` to show that it is alive."""
 
     def __init__(self, limit: float, stop: threading.Event | None = None) -> None:
         self._start, self._limit = time.monotonic(), limit
         self.stop = stop or threading.Event()
+        self.tick: Callable[[], None] = lambda: None
 
     @property
     def elapsed(self) -> float:

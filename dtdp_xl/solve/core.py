@@ -55,24 +55,25 @@ class Core:
         return np.array([step for move in chosen for step in move.steps], dtype=np.intp)
 
 
-def core_of(prices: Prices, size: int, best: Ints) -> Core:
-    """The choices of the `best` sequence so far, each job's most promising choice, and `size` more.
+def core_of(prices: Prices, size: int | None, profit: float, best: Ints | None = None) -> Core:
+    """The choices of the `best` sequence so far, each job's most promising choice, and `size` more, or all.
 
-    A choice is a step or a rejection. One that cannot beat the best sequence is not added.
+    A choice is a step or a rejection. One that cannot beat `profit` is not added.
     """
     jobs, steps = prices.market.jobs, prices.market.jobs.steps
     regrets = np.concatenate([prices.regret, prices.rejection_regret])
     owner = np.concatenate([steps.job, np.arange(len(jobs.members))])
     chosen = np.zeros(len(regrets), dtype=bool)
-    chosen[best] = True
-    chosen[len(steps) :] = np.bincount(steps.job[best], minlength=len(jobs.members)) < jobs.copies
+    if best is not None:
+        chosen[best] = True
+        chosen[len(steps) :] = np.bincount(steps.job[best], minlength=len(jobs.members)) < jobs.copies
 
     # Every job on either side of an edge has no regret for barely straddling it, so judge a real straddle.
     doubts = regrets.copy()
     straddling = np.flatnonzero(steps.is_straddling)
     finish = (steps.earliest + steps.latest)[straddling] / 2
     doubts[straddling] = prices.surplus[steps.job[straddling]] - prices.net_at(straddling, finish)
-    candidates = np.flatnonzero(chosen | (regrets <= prices.bound - jobs.profit(best) + 1e-12 * abs(prices.bound)))
+    candidates = np.flatnonzero(chosen | (regrets <= prices.bound - profit + 1e-12 * abs(prices.bound)))
     # Shuffling first spreads the core over the whole book where many choices tie.
     candidates = np.random.default_rng(0).permutation(candidates)
     candidates = candidates[np.lexsort((~chosen[candidates], doubts[candidates]))]
@@ -85,7 +86,12 @@ def core_of(prices: Prices, size: int, best: Ints) -> Core:
     is_alone = np.bincount(job, minlength=len(jobs.members))[job] == 1
     is_fixed = is_alone & ~chosen[len(steps) :][job] & (steps.repeats[inside] == jobs.copies[job])
     outside_bound = prices.bound - regrets[~chosen].min(initial=np.inf)
-    return Core(prices, list(_joined(_moves(prices, inside, is_fixed))), float(outside_bound), len(others) <= size)
+    return Core(
+        prices,
+        list(_joined(_moves(prices, inside, is_fixed))),
+        float(outside_bound),
+        size is None or len(others) <= size,
+    )
 
 
 def _clear_cases_first(prices: Prices, inside: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,9 +33,9 @@ class _AbandonedError(Exception):
 
 
 class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    def __init__(self, clock: Clock, start: Mapping[str, float], tick: Callable[[], None], **options: Any) -> None:
+    def __init__(self, clock: Clock, start: Mapping[str, float], **options: Any) -> None:
         super().__init__(msg=False, **options)
-        self._clock, self._start, self._tick = clock, start, tick
+        self._clock, self._start = clock, start
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs = lp.solverModel
@@ -50,7 +50,7 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
         try:
             while worker.is_alive() and self._clock.left:
                 worker.join(_POLL_SECONDS)
-                self._tick()
+                self._clock.tick()
         finally:
             highs.cancelSolve()
         worker.join(_GRACE_SECONDS)
@@ -58,20 +58,18 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
             raise _AbandonedError
 
 
-def run_highs(
-    model: Any,
-    clock: Clock,
-    *,
-    gap: float = 0.0,
-    start: Mapping[str, float] | None = None,
-    tick: Callable[[], None] = lambda: None,
-) -> Outcome:
-    """`start` gives values for variables by name, and `tick` is called a few times a second."""
+def linear(terms: list[tuple[Any, float]]) -> Any:
+    """The sum of (variable, coefficient) terms, each variable at most once. Far faster than adding them up."""
+    return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)
+
+
+def run_highs(model: Any, clock: Clock, *, gap: float = 0.0, start: Mapping[str, float] | None = None) -> Outcome:
+    """`start` gives values for variables by name."""
     if not clock.left:
         return Outcome()
     options = {"gapRel": gap, "gapAbs": 0.0, "mip_feasibility_tolerance": 1e-9}
     try:
-        model.solve(_Highs(clock, start or {}, tick, **options))
+        model.solve(_Highs(clock, start or {}, **options))
     except _AbandonedError:
         return Outcome()
     highs = model.solverModel

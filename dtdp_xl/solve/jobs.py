@@ -63,6 +63,10 @@ class Jobs:
     def copies(self) -> Ints:
         return np.array([len(orders) for orders in self.members], dtype=np.intp)
 
+    @property
+    def has_steps_for_commitments(self) -> bool:
+        return bool(np.bincount(self.steps.job, minlength=len(self.members))[self.is_committed].all())
+
     def earnings(self, step: Numbers, finish: Numbers) -> Numbers:
         return self.steps.value[step] - self.steps.penalty_rate[step] * np.maximum(finish - self.late_after, 0.0)
 

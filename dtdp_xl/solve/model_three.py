@@ -13,6 +13,7 @@ import numpy as np
 import pulp
 
 from dtdp_xl.model.arrays import Ints
+from dtdp_xl.solve.highs import linear
 from dtdp_xl.solve.jobs import Jobs
 
 
@@ -65,7 +66,7 @@ def model_three(jobs: Jobs, included: Ints) -> StepModel:
         step, take, top = step_of[group[0]], takes[group[0]], float(ceiling[group[0]] + jobs.tolerance)
         load = model.add_variable(f"load{number}", lowBound=0, upBound=top)
         work = [(takes[member], float(steps.length[step_of[member]])) for member in group]
-        model += pulp.LpAffineExpression([*before, *work, (load, -1.0)]) == 0, f"capacity{number}"
+        model += linear([*before, *work, (load, -1.0)]) == 0, f"capacity{number}"
         before = [(load, 1.0)]
         if (stricter := float(ceiling[group[0]] - steps.latest[step])) > 0:
             model += load + stricter * take <= top, f"deadline{number}"
@@ -74,5 +75,5 @@ def model_three(jobs: Jobs, included: Ints) -> StepModel:
             model += lateness >= load - jobs.late_after - (top - jobs.late_after) * (1 - take), f"late{number}"
             model += lateness >= float(steps.earliest[step] - jobs.late_after) * take, f"least_late{number}"
             objective.append((lateness, -float(steps.penalty_rate[step])))
-    model += pulp.LpAffineExpression(objective)
+    model += linear(objective)
     return StepModel(model, step_of, takes)

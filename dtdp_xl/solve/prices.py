@@ -15,7 +15,7 @@ from dtdp_xl.model.arrays import Floats, Ints, Numbers
 from dtdp_xl.solve.jobs import Jobs
 
 _FEWEST_MARKS = 128
-_LATE_PERIODS = 48
+_LATE_PERIODS = (12, 48)
 _MOST_PLACEMENTS = 700_000
 
 
@@ -56,7 +56,7 @@ def time_market(jobs: Jobs) -> TimeMarket:
     if len(marks) > most:
         marks = marks[np.unique([1, *np.linspace(0, len(marks) - 1, most).astype(int)])]
     if jobs.steps.penalty_rate.any():
-        periods = int(np.clip(_MOST_PLACEMENTS / (2 * len(jobs.members)), 8, _LATE_PERIODS))
+        periods = int(np.clip(min(len(jobs.members), _MOST_PLACEMENTS / len(jobs.members)) / 2, *_LATE_PERIODS))
         marks = np.union1d(marks, np.linspace(jobs.late_after, jobs.horizon, periods + 1))
     return _market_with(jobs, marks)
 
@@ -81,12 +81,14 @@ def _market_with(jobs: Jobs, marks: Floats) -> TimeMarket:
 class Prices:
     """`rates[k]` is the mean price of a unit of time between marks k and k + 1, across which it falls by `slides[k]`.
 
-    The price never rises, and is never negative.
+    The price never rises, and is never negative. Prices from an LP carry its `bookings`: how much of each
+    placement in doubt it took.
     """
 
     market: TimeMarket
     rates: Floats
     slides: Floats | None = None
+    bookings: tuple[Placements, Floats] | None = None
 
     def cost_until(self, time: Numbers) -> Numbers:
         marks = self.market.marks
@@ -151,14 +153,16 @@ class Prices:
         return np.append(0.0, np.cumsum(self.rates * np.diff(self.market.marks)))
 
 
-def flat_prices(jobs: Jobs) -> Prices:
-    """One rate for all time: the earnings per unit of time at which the machine fills up."""
-    density, length = np.zeros((2, len(jobs.members)))
-    np.maximum.at(density, jobs.steps.job, jobs.steps.value / jobs.steps.length)
-    np.maximum.at(length, jobs.steps.job, jobs.steps.length)
-    ranked = np.argsort(-density)
-    fitting = np.searchsorted(np.cumsum((length * jobs.copies)[ranked]), jobs.horizon)
-    return Prices(_market_with(jobs, np.array([0.0, jobs.horizon])), np.append(density[ranked], 0.0)[[fitting]])
+def flat_prices(jobs: Jobs, rate: float | None = None) -> Prices:
+    """One rate for all time: by default, the earnings per unit of time at which the machine fills up."""
+    if rate is None:
+        density, length = np.zeros((2, len(jobs.members)))
+        np.maximum.at(density, jobs.steps.job, jobs.steps.value / jobs.steps.length)
+        np.maximum.at(length, jobs.steps.job, jobs.steps.length)
+        ranked = np.argsort(-density)
+        fitting = np.searchsorted(np.cumsum((length * jobs.copies)[ranked]), jobs.horizon)
+        rate = np.append(density[ranked], 0.0)[fitting]
+    return Prices(_market_with(jobs, np.array([0.0, jobs.horizon])), np.array([rate]))
 
 
 def sliding_prices(prices: Prices, lead: float) -> Prices:
@@ -176,4 +180,5 @@ def sliding_prices(prices: Prices, lead: float) -> Prices:
         prices.market,
         np.append(rates[:first], (knots[:-1] + knots[1:]) / 2),
         np.append(np.zeros(first), -np.diff(knots)),
+        prices.bookings,
     )

@@ -6,6 +6,7 @@ relaxation has. And under FWPT an order is pinned to one of many finish times, w
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -14,17 +15,17 @@ import pulp
 
 from dtdp_xl.model.arrays import Bools
 from dtdp_xl.solve.control import Clock
-from dtdp_xl.solve.highs import run_highs
+from dtdp_xl.solve.highs import linear, run_highs
 from dtdp_xl.solve.prices import Placements, Prices, TimeMarket, sliding_prices, time_market
 from dtdp_xl.solve.smoothing import smoothed_prices
 
 _COLUMNS_AT_ONCE = 1500
 _MOST_PASSES = 20
-_SETTLED = 1e-9
+_SETTLED = 1e-6
 
 
 def better_prices(flat: Prices, clock: Clock) -> Iterator[Prices]:
-    """Prices with ever lower bounds, starting from a single rate."""
+    """Prices whose bounds never rise, starting from a single rate."""
     if not clock.left:
         return
     market = time_market(flat.market.jobs)
@@ -58,13 +59,14 @@ def _sifted_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
         solved = _solve(market, market.placements.take(in_model), may_reject, clock)
         if solved is None:
             return
-        if solved.bound <= prices.bound + _SETTLED * abs(prices.bound):
-            yield (prices := solved)
+        is_better = solved.bound <= prices.bound + 1e-12 * abs(prices.bound)
+        yield (prices := solved if is_better else replace(prices, bookings=solved.bookings))
         # The best column of each job enters, if the model has none as good.
         best_inside = np.where(may_reject, 0.0, -np.inf)
         np.maximum.at(best_inside, job[in_model], solved.net[in_model])
         gain = solved.surplus - best_inside
-        if market.jobs.copies @ gain <= _SETTLED * abs(solved.bound):
+        model_profit = solved.bound - market.jobs.copies @ gain
+        if prices.bound - model_profit <= _SETTLED * abs(prices.bound):
             return
         in_model |= (gain[job] > 0) & (solved.net == solved.surplus[job])
         may_reject |= (gain > 0) & (solved.rejection_regret == 0)
@@ -108,16 +110,17 @@ def _solve(market: TimeMarket, columns: Placements, may_reject: Bools, clock: Cl
         work = np.minimum(free.finish / time_unit, closes) - np.maximum(free.start / time_unit, opens)
         terms = [(share[column], float(work[column])) for column in np.flatnonzero(work > 0)]
         idle, overtime = (model.add_variable(f"{name}{period}", lowBound=0) for name in ("idle", "overtime"))
-        used = pulp.LpAffineExpression([*terms, *carried, (idle, 1.0), (overtime, -1.0)])
+        used = linear([*terms, *carried, (idle, 1.0), (overtime, -1.0)])
         periods.append(f"period{period}")
         model += used == float(closes - opens - fixed_work[period]), periods[-1]
         objective.append((overtime, -overtime_cost))
         carried = [(idle, -1.0)]
-    model += pulp.LpAffineExpression(objective)
+    model += linear(objective)
 
     outcome = run_highs(model, clock)
     if not (outcome.is_finished and outcome.has_solution):
         return None
     # The sign of a dual value depends on PuLP's version.
     duals = np.abs([model.get_constraint_by_name(name).pi for name in periods])
-    return Prices(market, np.maximum.accumulate(duals[::-1])[::-1] * money_unit / time_unit)
+    rates = np.maximum.accumulate(duals[::-1])[::-1] * money_unit / time_unit
+    return Prices(market, rates, bookings=(free, np.array([variable.value() for variable in share])))

@@ -13,19 +13,21 @@ from dtdp_xl.solve.core import Core, core_of
 from dtdp_xl.solve.greedy import greedy_sequence
 from dtdp_xl.solve.highs import run_highs
 from dtdp_xl.solve.jobs import Jobs
-from dtdp_xl.solve.lookahead import look_ahead
 from dtdp_xl.solve.model_three import model_three
+from dtdp_xl.solve.packing import packing_bound
 from dtdp_xl.solve.prices import flat_prices
 from dtdp_xl.solve.relaxation import better_prices
+from dtdp_xl.solve.tree import Tree
 
 # Effort is counted in work, never in seconds, so that a run that ends on its gap repeats exactly.
-# A round's work is its beam width times its moves; the limits on it and on the lookahead bound the memory.
+# A round's work is its beam width times its moves; the limit on it bounds the memory.
 _FIRST_SIZE, _SIZE_GROWTH, _LARGEST_SIZE = 150, 2.0, 12_000
-_FIRST_WIDTH, _WIDTH_GROWTH, _LARGEST_WIDTH = 100, 3.0, 700_000
+_FIRST_WIDTH, _WIDTH_GROWTH, _LARGEST_WIDTH = 100, 2.5, 700_000
 _MOST_WORK = 2e8
-_CELLS_PER_LABEL, _MOST_CELLS = 4, 40_000_000
+# After a round whose core was complete, branching gets this many times the round's work.
+_BRANCHING_SHARE, _WIDTH_BEFORE_BRANCHING, _NARROWEST_BRANCH = 2, 1500, 500
 # Once the gap is met, a proof is still worth this much work; for a small book, more.
-_SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 1e6, 3e7, 16
+_SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 3e5, 3e7, 16
 # HiGHS proves optimality to its own tolerances, which are wider than those of a profit recomputed here.
 HIGHS_PROOF_TOLERANCE = 1e-7
 
@@ -37,6 +39,8 @@ class Search:
         self._jobs, self._committed, self._gap, self._clock, self._report = jobs, committed, gap, clock, report
         self.prices, self.has_priced_time = flat_prices(jobs), False
         self.sequence, self.profit, self.bound = committed, jobs.profit(committed), self.prices.bound
+        self._tree: Tree | None = None
+        clock.tick = self._offer
         self._offer(greedy_sequence(self.prices, committed))
 
     def price_time(self) -> None:
@@ -48,21 +52,21 @@ class Search:
 
     def run(self) -> None:
         self.price_time()
-        spare_work = _SMALL_BOOK_SPARE_WORK if len(self._jobs.members) <= _SMALL_BOOK else _SPARE_WORK
         for round_number in count():
             if self._is_within(PROOF_TOLERANCE) or not self._clock.left:
                 return
             size = min(int(_FIRST_SIZE * _SIZE_GROWTH**round_number), _LARGEST_SIZE)
             width = int(_FIRST_WIDTH * _WIDTH_GROWTH**round_number)
-            core = core_of(self.prices, size, self.sequence)
+            core = core_of(self.prices, size, self.profit, self.sequence)
             work = width * len(core.moves)
-            could_prove = core.is_complete or len(self._jobs.steps) < spare_work / _FIRST_WIDTH / 10
-            if self._is_within(self._gap) and not (could_prove and work <= spare_work):
+            if self._is_good_enough(work):
                 return
             if work > _MOST_WORK or width > _LARGEST_WIDTH:
                 steps = np.unique([step for move in core.moves for step in move.steps])
                 return self.hand_to_highs(steps, core.outside_bound)
             self._search(core, width)
+            if core.is_complete and width >= _WIDTH_BEFORE_BRANCHING and not self._is_within(PROOF_TOLERANCE):
+                self._branch(_BRANCHING_SHARE * work, max(width // 30, _NARROWEST_BRANCH))
 
     def hand_to_highs(self, steps: Ints, outside_bound: float = -np.inf) -> None:
         """Solve the PuLP model over `steps`, starting from the best sequence."""
@@ -70,7 +74,7 @@ class Search:
             return
         stated = model_three(self._jobs, steps)
         start = stated.values_for(self.sequence)
-        outcome = run_highs(stated.model, self._clock, gap=self._gap, start=start, tick=self._offer)
+        outcome = run_highs(stated.model, self._clock, gap=self._gap, start=start)
         if outcome.has_solution:
             self._offer(stated.sequence())
         is_proven = outcome.is_finished and relative_gap(self.profit, outcome.bound) <= HIGHS_PROOF_TOLERANCE
@@ -78,12 +82,16 @@ class Search:
             self._offer(bound=max(self.profit if is_proven else outcome.bound, outside_bound))
 
     def _search(self, core: Core, width: int) -> None:
-        lookahead = look_ahead(core, min(_CELLS_PER_LABEL * width * len(core.moves) + 1, _MOST_CELLS), self._clock)
-        if lookahead is None:
-            return
-        result = beam_search(core, lookahead, self.profit, _Pace(width, self._clock, self._offer))
-        if result is not None:
-            self._offer(result.sequence, max(result.bound, core.outside_bound))
+        if result := beam_search(core, self.profit, width, self._clock):
+            self._offer(result.sequence, result.bound)
+
+    def _branch(self, work: float, width: int) -> None:
+        if self._tree is None:
+            self._offer(bound=packing_bound(self.prices, self.profit, self._clock))
+            self._tree = Tree(self.prices, self.profit, self._clock, self._offer)
+        while work > 0 and self._tree.can_improve and self._clock.left and not self._is_good_enough(work):
+            work -= self._tree.explore(self.profit, width)
+            self._offer(bound=self._tree.bound)
 
     def _offer(self, sequence: Ints | None = None, bound: float = np.inf) -> None:
         """`bound` need hold only for plans better than the best."""
@@ -92,26 +100,10 @@ class Search:
         self.bound = max(min(self.bound, bound), self.profit)
         self._report(self.profit, self.bound)
 
+    def _is_good_enough(self, next_work: float) -> bool:
+        """Once the gap is met, only cheap work is done, in the hope of a proof."""
+        spare = _SMALL_BOOK_SPARE_WORK if len(self._jobs.members) <= _SMALL_BOOK else _SPARE_WORK
+        return self._is_within(PROOF_TOLERANCE) or (self._is_within(self._gap) and next_work > spare)
+
     def _is_within(self, gap: float) -> bool:
         return relative_gap(self.profit, self.bound) <= gap
-
-
-class _Pace:
-    """A beam's width. It narrows only when the round would clearly outlast the clock, so as to finish it."""
-
-    _CHECK_SECONDS = 0.2
-
-    def __init__(self, width: int, clock: Clock, tick: Callable[[], None]) -> None:
-        self._width, self._clock, self._tick = width, clock, tick
-        self._checked_at, self._done = clock.elapsed, 0.0
-
-    def __call__(self, done: float) -> int:
-        if not (left := self._clock.left):
-            return 0
-        if (spent := self._clock.elapsed - self._checked_at) > self._CHECK_SECONDS and done > self._done:
-            needed = spent / (done - self._done) * (1 - done)
-            if needed > left:
-                self._width = max(int(0.9 * self._width * left / needed), _FIRST_WIDTH)
-            self._checked_at, self._done = self._clock.elapsed, done
-            self._tick()
-        return self._width

@@ -10,9 +10,10 @@ from dtdp_xl.solve.beam import beam_search
 from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.core import core_of
 from dtdp_xl.solve.jobs import jobs_of
-from dtdp_xl.solve.lookahead import look_ahead
+from dtdp_xl.solve.packing import packing_bound
 from dtdp_xl.solve.prices import Prices, flat_prices, sliding_prices, time_market
 from dtdp_xl.solve.solution import menu_for
+from dtdp_xl.solve.tree import Tree
 from tests.builders import varied_problem
 from tests.reference import brute_force
 
@@ -42,12 +43,29 @@ def test_bounds_hold_for_any_prices_core_grid_and_beam(seed, contract):
     flat = flat_prices(jobs)
     for prices in (flat, random_prices(jobs, rng), *relaxation.better_prices(flat, clock)):
         assert prices.bound >= optimum - 1e-7
+        assert packing_bound(prices, 0.0, clock) >= optimum - 1e-7
         for size, cells, width in ((2, 1000, 50), (1000, 30, 1), (1000, 5000, 3), (1000, 300, 10**6)):
-            core = core_of(prices, size, NOTHING)
-            result = beam_search(core, look_ahead(core, cells, clock), 0.0, lambda _, width=width: width)
-            assert max(result.bound, core.outside_bound, 0.0) >= optimum - 1e-7
+            core = core_of(prices, size, 0.0, NOTHING)
+            result = beam_search(core, 0.0, width, clock, cells)
+            assert max(result.bound, 0.0) >= optimum - 1e-7
         # The last beam was unlimited, so even this coarse grid must have led to the optimum.
         assert jobs.profit(NOTHING if result.sequence is None else result.sequence) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("contract", Contract)
+@pytest.mark.parametrize("seed", range(15))
+def test_branching_never_loses_the_optimum(seed, contract, monkeypatch):
+    # With no beam to settle a branch early, the splits alone must keep the bound true.
+    monkeypatch.setattr("dtdp_xl.solve.tree.beam_search", lambda *_: None)
+    problem, clock = random_problem(5, 3, seed), Clock(600)
+    jobs = jobs_for(problem, contract)
+    optimum = brute_force(problem, contract, jobs.menu)
+    *_, prices = relaxation.better_prices(flat_prices(jobs), clock)
+    tree = Tree(prices, 0.9 * optimum, clock, offer=None)
+    for _ in range(12):
+        if tree.can_improve:
+            tree.explore(0.9 * optimum, 1)
+        assert optimum - 1e-6 <= tree.bound <= prices.bound
 
 
 def test_a_steps_net_earnings_are_its_most_at_any_finish():
@@ -69,4 +87,4 @@ def test_sifting_reaches_the_bound_of_the_whole_lp(contract, monkeypatch):
     for columns in (10**6, 60):
         monkeypatch.setattr(relaxation, "_COLUMNS_AT_ONCE", columns)
         bounds.append(min(p.bound for p in relaxation.better_prices(flat, Clock(600)) if p.slides is None))
-    assert bounds[1] == pytest.approx(bounds[0], rel=1e-6)
+    assert bounds[1] == pytest.approx(bounds[0], rel=2e-6)

@@ -1,0 +1,40 @@
+"""A bound from the fact that orders are accepted whole.
+
+The price bound assumes that the accepted orders fill the machine to the end. With a few dozen orders no
+set of them does, and a knapsack over their net earnings finds the least that this must cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dtdp_xl.solve.beam import beam_search
+from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.core import core_of
+from dtdp_xl.solve.prices import Prices, flat_prices
+
+_WIDTH = 2000
+
+
+def packing_bound(prices: Prices, profit: float, clock: Clock) -> float:
+    """Holds for every plan that beats `profit`."""
+    jobs, steps = prices.market.jobs, prices.market.jobs.steps
+    # No time is cheaper than the last, so each unit left idle at the end loses at least this rate.
+    rate = float(prices.rates[-1] - (0.0 if prices.slides is None else prices.slides[-1] / 2))
+    constant = float(prices.cost_until(jobs.horizon)) - rate * jobs.horizon
+
+    # Steps that differ only in their place in the list become one item.
+    ranked = np.lexsort((prices.regret, steps.length, steps.job))
+    is_new = (np.diff(steps.job[ranked], prepend=-1) != 0) | (np.diff(steps.length[ranked], prepend=-1) != 0)
+    best = ranked[is_new]
+    items = replace(
+        steps.take(best),
+        value=prices.step_net[best] + rate * steps.length[best],
+        penalty_rate=np.zeros(len(best)),
+        latest=np.full(len(best), jobs.horizon),
+        repeats=jobs.copies[steps.job[best]],
+        is_straddling=np.zeros(len(best), dtype=bool),
+    )
+    core = core_of(flat_prices(replace(jobs, steps=items), rate), None, profit - constant)
+    result = beam_search(core, profit - constant, _WIDTH, clock)
+    return np.inf if result is None else constant + result.bound

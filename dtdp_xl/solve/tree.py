@@ -1,0 +1,72 @@
+"""Branch and bound for books of modest size. Each branch gets its own time prices and a narrow beam."""
+
+import heapq
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+
+from dtdp_xl.model.arrays import Ints
+from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
+from dtdp_xl.solve.beam import beam_search
+from dtdp_xl.solve.branching import Branch, split
+from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.core import core_of
+from dtdp_xl.solve.packing import packing_bound
+from dtdp_xl.solve.prices import Prices, flat_prices
+from dtdp_xl.solve.relaxation import better_prices
+
+# An LP takes about as long as this many beam labels.
+_LP_WORK = 400_000
+
+
+class Tree:
+    """`offer` is given each better sequence, in the whole problem's steps."""
+
+    def __init__(self, prices: Prices, profit: float, clock: Clock, offer: Callable[[Ints], None]) -> None:
+        self._clock, self._offer = clock, offer
+        self._open: list[tuple[float, int, Branch]] = []
+        self._arrivals = count()
+        # The best bound among branches that could not be split.
+        self._stuck_bound = -np.inf
+        jobs = prices.market.jobs
+        self._divide(Branch(jobs, np.arange(len(jobs.steps))), prices, prices.bound, profit)
+
+    @property
+    def bound(self) -> float:
+        """Holds for every plan better than the best one offered."""
+        return max(-self._open[0][0] if self._open else -np.inf, self._stuck_bound)
+
+    @property
+    def can_improve(self) -> bool:
+        return bool(self._open) and -self._open[0][0] > self._stuck_bound
+
+    def explore(self, profit: float, width: int) -> int:
+        """Settle or split the branch of highest bound, and return the work done."""
+        negated_bound, _, branch = heapq.heappop(self._open)
+        if not len(branch.jobs.steps) or not branch.jobs.has_steps_for_commitments:
+            return 0
+        prices = flat_prices(branch.jobs)
+        for better in better_prices(prices, self._clock):
+            prices = better
+        bound, work = min(-negated_bound, prices.bound), _LP_WORK
+        if relative_gap(profit, bound) > PROOF_TOLERANCE:
+            bound = min(bound, packing_bound(prices, profit, self._clock))
+        if relative_gap(profit, bound) > PROOF_TOLERANCE:
+            core = core_of(prices, None, profit)
+            work += width * len(core.moves)
+            if result := beam_search(core, profit, width, self._clock):
+                bound = min(bound, result.bound)
+                if result.sequence is not None:
+                    self._offer(branch.origin[result.sequence])
+                    profit = max(profit, branch.jobs.profit(result.sequence))
+        if relative_gap(profit, bound) > PROOF_TOLERANCE:
+            self._divide(branch, prices, bound, profit)
+        return work
+
+    def _divide(self, branch: Branch, prices: Prices, bound: float, profit: float) -> None:
+        halves = split(branch, prices, profit)
+        if halves is None:
+            self._stuck_bound = max(self._stuck_bound, bound)
+        for half in halves or ():
+            heapq.heappush(self._open, (-bound, next(self._arrivals), half))
