@@ -25,7 +25,7 @@ FAMILIES = tuple(Distribution)
 class Cases:
     """Ranges combine as in Excel: equal sizes cell by cell, and a single value, row or column with each.
 
-    A bad value spoils its own case alone. `history` is the exception, since it is a list for each case.
+    A bad value spoils its own case alone. `history` is a list of past sales: one for all, or one for each row.
     """
 
     def __init__(self, history: Any = None, **arguments: Any) -> None:
@@ -47,7 +47,7 @@ class Cases:
         """Numbers of 0 or more. A blank is the default, or else an error. A case that is not `used` gets 0."""
         values = self.values(name, Kind.NUMBER, default, used=used)
         self.require(values >= 0, name, "a number of 0 or more")
-        return values
+        return np.maximum(values, 0.0)
 
     def values(
         self,

@@ -66,9 +66,12 @@ def write_tour(path: Path) -> None:
     """The same bytes on every run. No result is stored, so a check passes only once a spreadsheet has run it."""
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"title": "dtdp-xl functions", "created": datetime(2026, 1, 1)})
+        header = {"bold": True, "font_color": "#FFFFFF", "bg_color": f"#{NAVY}"}
         styles = {
             "title": book.add_format({"bold": True, "font_size": 14, "font_color": f"#{NAVY}"}),
-            "header": book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": f"#{NAVY}"}),
+            "header": book.add_format(header),
+            "right header": book.add_format(header | {"align": "right"}),
+            "right": book.add_format({"align": "right"}),
             "text": book.add_format({"text_wrap": True, "valign": "top"}),
             "note": book.add_format({"font_color": f"#{GREY}"}),
             "failed": book.add_format({"bold": True, "font_color": f"#{RED}"}),
@@ -118,12 +121,13 @@ def _write_checks(sheet: Any, styles: dict[str, Any]) -> None:
     count = f'COUNTIF({verdicts},"pass")&" of {len(CHECKS)} checks pass"'
     sheet.write_formula(0, 0, count, styles["title"], "Not run yet: press Enable Editing")
     sheet.write(1, 0, _PLATFORMS, styles["note"])
-    sheet.write_row(_FIRST_ROW - 1, 0, ("What", "Formula", "Result", "Expected", "Check"), styles["header"])
+    sheet.write_row(_FIRST_ROW - 1, 0, ("What", "Formula"), styles["header"])
+    sheet.write_row(_FIRST_ROW - 1, 2, ("Result", "Expected", "Check"), styles["right header"])
     for row, check in enumerate(CHECKS, _FIRST_ROW):
         _write_formula(sheet, row, check.about, check.formula)
         sheet.write_number(row, 3, check.expected)
         verdict = f'IF(IFERROR(ABS(C{row + 1}-D{row + 1})<0.000001,FALSE),"pass","FAIL")'
-        sheet.write_formula(row, 4, verdict, None, "not run")
+        sheet.write_formula(row, 4, verdict, styles["right"], "not run")
     sheet.conditional_format(
         verdicts, {"type": "cell", "criteria": "==", "value": '"FAIL"', "format": styles["failed"]}
     )
