@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -21,7 +22,7 @@ from dtdp_xl.sheets.wording import say_verdict
 from dtdp_xl.solve.control import Reporter, stop_on_ctrl_c
 from dtdp_xl.workers import run_tasks
 
-__all__ = ["BookResult", "PlanSummary", "solve_books"]
+__all__ = ["BookResult", "PlanSummary", "UsageError", "solve_books"]
 
 Record: TypeAlias = dict[str, Any]
 
@@ -52,7 +53,7 @@ def solve_books(
     in_place: bool = False,
     quotes: AnyPath | None = None,
     overview: AnyPath | None = None,
-    contracts: Iterable[Contract] = tuple(Contract),
+    contracts: Iterable[Contract | str] = tuple(Contract),
     method: str = "search",
     time_limit: float | None = None,
     gap: float | None = None,
@@ -84,28 +85,33 @@ def solve_books(
     if quotes and len(found) > 1:
         folders = distinct_paths(Path(quotes), [book.stem for book in found])
 
+    is_here = len(found) == 1 and not executor
     # An executor's workers may have another working folder.
-    place: Callable[[Path], Path] = Path.absolute if executor else Path
-    limits = {name: value for name, value in (("time_limit", time_limit), ("gap", gap)) if value is not None}
-    common = (
-        *(place(Path(settings)) if settings else None, dict(overrides or {}), encoding),
-        *(tuple(map(Contract, contracts)), method, limits, bool(on_record)),
-        progress if len(found) == 1 and not executor else None,
+    place: Callable[[AnyPath], Path] = (lambda path: Path(path).absolute()) if executor else Path
+    job = partial(
+        _Job,
+        settings=place(settings) if settings else None,
+        overrides=dict(overrides or {}),
+        encoding=encoding,
+        contracts=tuple(map(Contract, [contracts] if isinstance(contracts, str) else contracts)),
+        method=method,
+        limits={name: value for name, value in (("time_limit", time_limit), ("gap", gap)) if value is not None},
+        wants_record=bool(on_record),
+        progress=progress if is_here else None,
     )
     work = [
-        _Job(place(book), place(target), folder and place(folder), *common)
+        job(place(book), place(target), place(folder) if folder else None)
         for book, target, folder in zip(found, outs, folders, strict=True)
     ]
     results: dict[int, BookResult] = {}
     records: dict[int, Record] = {}
     reported, stop = 0, threading.Event()
-    run = (lambda job: _solve(job, stop)) if len(work) == 1 and not executor else _solve
+    run = partial(_solve, stop=stop if is_here else None)
     with stop_on_ctrl_c(stop):
         for position, outcome in run_tasks(run, work, executor=executor, jobs=jobs, stop=stop):
-            if isinstance(outcome, Exception):
-                outcome = failure(found[position], outcome)
-            results[position] = replace(outcome[0], book=found[position], out=outcome[0].out and outs[position])
-            records[position] = {"workbook": str(found[position]), **outcome[1]}
+            result, record = failure(found[position], outcome) if isinstance(outcome, Exception) else outcome
+            results[position] = replace(result, book=found[position], out=outs[position] if result.out else None)
+            records[position] = {"workbook": str(found[position]), **record}
             if on_result:
                 on_result(results[position])
             while reported in records:
@@ -119,6 +125,7 @@ def solve_books(
 
 
 def failure(book: Path, error: Exception) -> tuple[BookResult, Record]:
+    """Any error as a result and a JSON record. Even one that is our fault must not end a batch in a traceback."""
     if isinstance(error, DtdpError):
         issues = issues_of(error)
     elif isinstance(error, MemoryError):
@@ -129,7 +136,7 @@ def failure(book: Path, error: Exception) -> tuple[BookResult, Record]:
     return BookResult(book, issues=issues), {"errors": errors}
 
 
-def _solve(job: _Job, stop: threading.Event | None = None) -> tuple[BookResult, Record]:
+def _solve(job: _Job, stop: threading.Event | None) -> tuple[BookResult, Record]:
     stop = stop or threading.Event()
     # Ctrl-C at any stage cuts the search short, and the book is still saved.
     with stop_on_ctrl_c(stop):

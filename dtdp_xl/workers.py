@@ -23,6 +23,10 @@ Result = TypeVar("Result")
 # Windows cannot wait on many more pipes than this at once.
 _MOST_WORKERS = 60
 _INTERRUPTED = "Interrupted before it was finished."
+_DIED = (
+    "The process that worked on it died. Memory may have run out, "
+    'or a calling script may lack `if __name__ == "__main__":`.'
+)
 
 
 class WorkerError(DtdpError):
@@ -108,8 +112,7 @@ def _on_workers(
                     reply = worker.pipe.recv_bytes()
                 except (EOFError, OSError):
                     worker.end()
-                    died = "The process that worked on it died, perhaps for lack of memory."
-                    yield position, WorkerError(_INTERRUPTED if stop.is_set() else died)
+                    yield position, WorkerError(_INTERRUPTED if stop.is_set() else _DIED)
                 else:
                     idle.append(worker)
                     yield position, _attempt(pickle.loads, reply)

@@ -84,7 +84,8 @@ def _kind(title: str) -> Sheet | None:
 def _row_limit(title: str) -> int:
     if not is_input_sheet(title):
         return 0
-    return MAX_ORDER_ROWS if title.strip().casefold() == ORDERS.name.casefold() else MAX_ROWS
+    # Under a looser name, such as Customers, it may be a long list of addresses beside the real orders.
+    return MAX_ORDER_ROWS if title.strip().casefold() in ("orders", "retailers") else MAX_ROWS
 
 
 def _read(path: Path, text_sheet: Sheet, encoding: str | None) -> Contents:

@@ -49,6 +49,7 @@ def overview_page(results: Sequence[BookResult]) -> Page:
     both = zip(plans[Contract.DTDP], plans[Contract.FWPT], strict=True)
     columns = [
         Column("Workbook", [str(result.book) for result in results]),
+        Column("Saved as", [str(result.out or "") for result in results]),
         Column("Outcome", [_outcome(result) for result in results]),
         Column("Orders", [result.orders for result in results], COUNT),
         *(Column(f"{key.name} profit", [plan.profit if plan else None for plan in plans[key]], MONEY) for key in plans),
@@ -58,7 +59,6 @@ def overview_page(results: Sequence[BookResult]) -> Page:
             for key in plans
         ),
         *(Column(f"{key.name} gap", [plan.gap if plan else None for plan in plans[key]], "0.000%") for key in plans),
-        Column("Saved as", [str(result.out or "") for result in results]),
         Column("Notes", [_notes(result) for result in results]),
     ]
     failed = sum(bool(result.issues) for result in results)

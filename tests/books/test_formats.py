@@ -3,6 +3,7 @@ import random
 import pytest
 import xlwt
 from msoffcrypto.format.ooxml import OOXMLFile
+from xlwt.CompoundDoc import XlsDoc
 
 from dtdp_xl.books import package
 from dtdp_xl.books.file import read_grids
@@ -34,7 +35,7 @@ def test_encrypted_xlsx(tmp_path):
 
 def test_encrypted_xls(tmp_path):
     records, password_record = xls_book().get_biff_data(), b"\x2f\x00\x06\x00" + bytes(6)
-    xlwt.CompoundDoc.XlsDoc().save(str(tmp_path / "book.xls"), records[:20] + password_record + records[20:])
+    XlsDoc().save(str(tmp_path / "book.xls"), records[:20] + password_record + records[20:])
     assert "encrypted" in refusal(tmp_path / "book.xls")
 
 

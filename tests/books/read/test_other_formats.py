@@ -50,7 +50,8 @@ def test_xls_from_a_script_in_the_1904_system(tmp_path):
 
 def ods(tmp_path, rows):
     prefixes = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text"))
-    content = f'<office:document-content {prefixes}><table:table table:name="Orders">{rows}</table:table></office:document-content>'
+    table = f'<table:table table:name="Orders">{rows}</table:table>'
+    content = f"<office:document-content {prefixes}>{table}</office:document-content>"
     parts = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<manifest/>"}
     return save_parts(tmp_path / "book.ods", parts | {"content.xml": content})
 
@@ -63,7 +64,7 @@ def test_ods_repeats_and_formulas_without_results(tmp_path):
         <table:table-cell table:formula="of:=1/0" office:value-type="float" office:value="0"><text:p>#DIV/0!</text:p>
         </table:table-cell></table:table-row>"""
     grid = read_grids(ods(tmp_path, rows))[0]
-    assert grid.rows == dict.fromkeys((1_000_000, 1_000_001), [UncachedFormula(), None, ErrorCell("#DIV/0!")])
+    assert grid.rows == {row: [UncachedFormula(), None, ErrorCell("#DIV/0!")] for row in (1_000_000, 1_000_001)}
     assert grid.hidden_rows == set(grid.rows)
 
 

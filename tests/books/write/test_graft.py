@@ -81,7 +81,7 @@ def chart_parts(path):
     return [name for name in parts_of(path) if name.startswith("xl/charts/chart")]
 
 
-def test_formulas_that_point_at_our_sheets_are_recalculated(tmp_path):
+def test_formulas_still_reach_our_sheets_and_excel_is_told_to_recalculate(tmp_path):
     path = plain_book(tmp_path / "book.xlsx")
     write_pages([Page("Summary", [[1.0]])], path, path)
     change(path, lambda book: book["Settings"].cell(9, 1, "=Summary!A1*2"))
