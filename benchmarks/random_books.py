@@ -1,5 +1,7 @@
 """The random order books on which the speed targets are stated."""
 
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,10 @@ import openpyxl
 
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.problem import Problem, Settings
-from dtdp_xl.model.timeline import Timeline
+from dtdp_xl.model.timeline import Calendar, Timeline, day_number
+
+# Orders, due dates, and seconds for each contract.
+SIZES = ((12, 12, 10), (10, 80, 10), (50, 80, 10), (200, 80, 10), (1000, 26, 10), (10_000, 26, 60))
 
 
 def random_problem(
@@ -27,6 +32,29 @@ def random_problem(
         draft["distribution"] = distribution
     timeline = Timeline(0, lead, 2 * lead, 4 * lead, dates)
     return Problem([Order(**draft) for draft in drafts], timeline, Settings(**settings))
+
+
+def on_calendar(problem: Problem) -> Problem:
+    """The same book in a plant that works eight hours from Monday to Friday, with a holiday in each half.
+
+    It has as many due dates, a day apart if there are many and a week apart otherwise.
+    """
+    dates = len(problem.timeline.due_times)
+    spacing, days = ("daily", dates - 1) if dates > 30 else ("weekly", 7 * (dates - 1))
+    start = day_number(date(2027, 1, 4))
+    plant = Calendar(exceptions={date.fromordinal(int(start) + offset): 0 for offset in (17, days + 30)})
+    timeline = Timeline(start, start + days, start + 2 * days, start + 4 * days, spacing, plant)
+    scale = timeline.total_capacity / problem.timeline.total_capacity
+    orders = [
+        replace(
+            order,
+            time_per_unit=order.time_per_unit * scale,
+            holding_cost=order.holding_cost / scale,
+            tardiness_cost=order.tardiness_cost / scale,
+        )
+        for order in problem.orders
+    ]
+    return Problem(orders, timeline, problem.settings)
 
 
 def _draft_order(rng: np.random.Generator, retailer: str) -> dict[str, Any]:

@@ -1,1 +1,66 @@
-"""Quote prices and delivery dates to seasonal retailers."""
+"""Quote prices and delivery dates to seasonal retailers.
+
+The names in `__all__` are the public API; docs/python.md describes them. They load on first use, so that
+`dtdp-xl doctor` still runs when a package that they need is broken.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dtdp_xl.api import read_book, solve_problem, write_book, write_quotes
+    from dtdp_xl.batch import BookResult, solve_books
+    from dtdp_xl.errors import AuditError, CommitmentError, DtdpError, InputError, Issue
+    from dtdp_xl.model.demand import Distribution
+    from dtdp_xl.model.order import Order
+    from dtdp_xl.model.plan import Contract, Line, Plan, Solution, Status
+    from dtdp_xl.model.problem import Pricing, Problem, Settings
+    from dtdp_xl.model.timeline import Calendar, SeasonCurve, Timeline, day_number
+    from dtdp_xl.solve.export import export_model
+
+__all__ = [
+    "AuditError",
+    "BookResult",
+    "Calendar",
+    "CommitmentError",
+    "Contract",
+    "Distribution",
+    "DtdpError",
+    "InputError",
+    "Issue",
+    "Line",
+    "Order",
+    "Plan",
+    "Pricing",
+    "Problem",
+    "SeasonCurve",
+    "Settings",
+    "Solution",
+    "Status",
+    "Timeline",
+    "day_number",
+    "export_model",
+    "read_book",
+    "solve_books",
+    "solve_problem",
+    "write_book",
+    "write_quotes",
+]
+
+# Lightest first, so that building a problem does not load the solver.
+_HOMES = (
+    *("errors", "model.demand", "model.timeline", "model.order", "model.problem", "model.plan"),
+    *("solve.solution", "solve.export", "api", "batch"),
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := import_module(f"{__name__}.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

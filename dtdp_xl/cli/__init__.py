@@ -10,7 +10,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 
 from dtdp_xl.errors import DtdpError
 
@@ -30,8 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"dtdp-xl {version('dtdp-xl')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in _MODULES:
-        if find_spec(f"dtdp_xl.cli.{name}"):
-            import_module(f"dtdp_xl.cli.{name}").register(commands)
+        import_module(f"dtdp_xl.cli.{name}").register(commands)
     options = parser.parse_args(arguments)
     try:
         return int(options.run(options))

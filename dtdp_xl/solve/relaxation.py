@@ -20,8 +20,9 @@ from dtdp_xl.solve.prices import Placements, Prices, TimeMarket, sliding_prices,
 from dtdp_xl.solve.smoothing import smoothed_prices
 
 _COLUMNS_AT_ONCE = 1500
-_MOST_PASSES = 20
-_SETTLED = 1e-6
+_MOST_COLUMNS_IN_ALL = 20_000
+# Shares of the bound.
+_SETTLED, _WILD = 1e-6, 1e-2
 
 
 def better_prices(flat: Prices, clock: Clock) -> Iterator[Prices]:
@@ -42,7 +43,7 @@ def better_prices(flat: Prices, clock: Clock) -> Iterator[Prices]:
 def _sifted_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
     """A large LP is solved on its doubtful columns, then on more until none is missing."""
     market = prices.market
-    if len(market.placements) > 2 * _COLUMNS_AT_ONCE:
+    if is_large := len(market.placements) > 2 * _COLUMNS_AT_ONCE:
         for smoothed in smoothed_prices(prices, clock):
             if smoothed.bound < prices.bound:
                 yield (prices := smoothed)
@@ -51,14 +52,22 @@ def _sifted_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
     job = market.placements.job
     regret, rejection_regret = prices.surplus[job] - prices.net, prices.rejection_regret
     regret[_is_repeat(market.placements)] = np.inf
-    doubts = np.sort(np.concatenate([regret[regret > 0], rejection_regret[rejection_regret > 0]]))
-    doubts = doubts[np.isfinite(doubts)]
-    limit = doubts[_COLUMNS_AT_ONCE] if len(doubts) > 2 * _COLUMNS_AT_ONCE else doubts.max(initial=0.0)
-    in_model, may_reject = regret <= limit, rejection_regret <= limit
-    for _ in range(_MOST_PASSES):
+    doubts = np.concatenate([regret, rejection_regret])
+    doubts = np.append(0.0, np.sort(doubts[(doubts > 0) & np.isfinite(doubts)]))
+    in_model, may_reject = np.zeros(len(regret), dtype=bool), np.zeros(len(rejection_regret), dtype=bool)
+    rank, columns_solved = _COLUMNS_AT_ONCE * (1 if is_large else 4), 0
+    while columns_solved < _MOST_COLUMNS_IN_ALL:
+        limit = doubts[min(rank, len(doubts) - 1)]
+        in_model |= regret <= limit
+        may_reject |= rejection_regret <= limit
+        columns_solved += max(int(in_model.sum() + may_reject.sum()) - len(may_reject), _COLUMNS_AT_ONCE)
         solved = _solve(market, market.placements.take(in_model), may_reject, clock)
         if solved is None:
             return
+        if solved.bound > prices.bound + _WILD * abs(prices.bound) and rank < len(doubts):
+            # Too much was fixed for these prices to point to the missing columns.
+            rank *= 2
+            continue
         is_better = solved.bound <= prices.bound + 1e-12 * abs(prices.bound)
         yield (prices := solved if is_better else replace(prices, bookings=solved.bookings))
         # The best column of each job enters, if the model has none as good.

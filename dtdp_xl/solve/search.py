@@ -27,7 +27,7 @@ _MOST_WORK = 2e8
 # After a round whose core was complete, branching gets this many times the round's work.
 _BRANCHING_SHARE, _WIDTH_BEFORE_BRANCHING, _NARROWEST_BRANCH = 2, 1500, 500
 # Once the gap is met, a proof is still worth this much work; for a small book, more.
-_SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 3e5, 3e7, 16
+_SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 1.5e6, 3e7, 16
 # HiGHS proves optimality to its own tolerances, which are wider than those of a profit recomputed here.
 HIGHS_PROOF_TOLERANCE = 1e-7
 

@@ -1,0 +1,37 @@
+"""The solver beside three general ones, on the random books of seed 1."""
+
+import time
+
+from benchmarks.peers import PEERS, peer_profit
+from benchmarks.random_books import SIZES, random_problem
+from dtdp_xl.model.plan import Contract, Plan, Status
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.solve.jobs import jobs_of
+from dtdp_xl.solve.solution import menu_for, solve_problem
+
+
+def timed_plan(problem: Problem, contract: Contract) -> tuple[Plan, float]:
+    start = time.perf_counter()
+    (plan,) = solve_problem(problem, [contract]).plans
+    return plan, time.perf_counter() - start
+
+
+def gap_text(plan: Plan) -> str:
+    return "proven" if plan.status is Status.OPTIMAL else f"{plan.gap:.4%}"
+
+
+def main() -> None:
+    print(f"| Contract | Book | dtdp_xl | Gap | Seconds | {' | '.join(PEERS)} |\n|---|---|{'--:|' * 6}")
+    for contract in Contract:
+        for orders, dates, seconds in SIZES:
+            problem = random_problem(orders, dates, 1, time_limit=seconds)
+            plan, spent = timed_plan(problem, contract)
+            jobs = jobs_of(problem, contract, menu_for(problem, contract))
+            profits = [peer_profit(peer, jobs, seconds, problem.settings.gap) for peer in PEERS]
+            cells = [contract.name, f"{orders:,} × {dates}", f"{plan.profit:,.0f}", gap_text(plan), f"{spent:.1f}"]
+            cells += ["no plan" if profit is None else f"{profit:,.0f}" for profit in profits]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
