@@ -1,7 +1,7 @@
-"""Array types, and the one search that the model runs on them."""
+"""Array types, tables of arrays, and the one search that the model runs on them."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,16 @@ Ints: TypeAlias = NDArray[np.intp]
 Bools: TypeAlias = NDArray[np.bool_]
 # A number or an array of them. Formulas broadcast, so one definition serves a cell and a whole book.
 Numbers: TypeAlias = Any
+
+
+class Columns:
+    """The base of a dataclass whose fields are arrays of one length: the columns of a table."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self, rows: Numbers) -> Self:
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
 
 def least_whole(holds: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.limits import MAX_PAIRS
-from dtdp_xl.model.arrays import Floats, Ints, Numbers
+from dtdp_xl.model.arrays import Columns, Floats, Ints
 from dtdp_xl.model.pricing import Pairs, acceptable_pairs
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects, retailer_profits
@@ -17,7 +16,7 @@ _CASES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
+class Menu(Columns):
     """Columns with a row per pair, sorted by order, due date and quantity.
 
     `order` is a position in the book, and `profit` is the manufacturer's before any penalty.
@@ -30,12 +29,6 @@ class Menu:
     machine_time: Floats
     profit: Floats
     retailer_profit: Floats
-
-    def __len__(self) -> int:
-        return len(self.order)
-
-    def take(self, rows: Numbers) -> Self:
-        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
     def rows_of(self, order: int) -> slice:
         return slice(*np.searchsorted(self.order, [order, order + 1]).tolist())

@@ -8,20 +8,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.limits import MAX_PAIRS
-from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers
+from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers
 from dtdp_xl.model.offers import Menu
 from dtdp_xl.model.plan import Contract
 from dtdp_xl.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class Steps(Columns):
     """Columns with a row per step. All times are machine time.
 
     `pair` counts within the order's rows of the menu. The step earns `value`, less `penalty_rate` for each
@@ -39,12 +38,6 @@ class Steps:
     latest: Floats
     repeats: Ints
     is_straddling: Bools
-
-    def __len__(self) -> int:
-        return len(self.job)
-
-    def take(self, index: Numbers) -> Self:
-        return type(self)(**{name: column[index] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,10 @@ recomputed here from the rates, so it is true however roughly they were found.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Floats, Ints, Numbers
+from dtdp_xl.model.arrays import Columns, Floats, Ints, Numbers
 from dtdp_xl.solve.jobs import Jobs
 
 _FEWEST_MARKS = 128
@@ -20,7 +19,7 @@ _MOST_PLACEMENTS = 700_000
 
 
 @dataclass(frozen=True, eq=False)
-class Placements:
+class Placements(Columns):
     """Steps pinned to a finish time, sorted by job, step and finish.
 
     A step with a penalty has one wherever its start or finish meets a mark. Any other has one, at its
@@ -32,12 +31,6 @@ class Placements:
     start: Floats
     finish: Floats
     value: Floats
-
-    def __len__(self) -> int:
-        return len(self.step)
-
-    def take(self, index: Numbers) -> Self:
-        return type(self)(**{name: column[index] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,7 @@ _MOST_WORK = 2e8
 _BRANCHING_SHARE, _WIDTH_BEFORE_BRANCHING, _NARROWEST_BRANCH = 2, 1500, 500
 # Once the gap is met, a proof is still worth this much work; for a small book, more.
 _SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 1.5e6, 3e7, 16
+_BUILD_SECONDS_PER_STEP = 1e-4
 # HiGHS proves optimality to its own tolerances, which are wider than those of a profit recomputed here.
 HIGHS_PROOF_TOLERANCE = 1e-7
 
@@ -70,7 +71,8 @@ class Search:
 
     def hand_to_highs(self, steps: Ints, outside_bound: float = -np.inf) -> None:
         """Solve the PuLP model over `steps`, starting from the best sequence."""
-        if not self._clock.left:
+        # Building the model cannot be stopped halfway, so it is not begun without the time for it.
+        if self._clock.left <= _BUILD_SECONDS_PER_STEP * len(steps):
             return
         stated = model_three(self._jobs, steps)
         start = stated.values_for(self.sequence)
