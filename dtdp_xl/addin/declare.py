@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import xlwings as xw
 from xlwings.conversion import Pipeline
 
-from dtdp_xl.books.live_cells import ERROR_CODES, date_system, read_cells
+from dtdp_xl.books.live_cells import ERROR_CODES, date_system, merged_down, read_cells
 from dtdp_xl.books.serials import DateSystem
 from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
 
@@ -64,6 +64,7 @@ class Block:
     top: int = 0
     left: int = 0
     dates: DateSystem = field(default_factory=DateSystem)
+    merged_down: Mapping[tuple[int, int], int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, value: Any) -> "Block":
@@ -112,7 +113,8 @@ class _AsBlock:
             return
         try:
             place = cells.sheet.name, cells.row - 1, cells.column - 1
-            context.value = Block(read_cells(cells), *place, date_system(cells.sheet.book))
+            rows = read_cells(cells)
+            context.value = Block(rows, *place, date_system(cells.sheet.book), merged_down(cells, rows))
         except InputError as error:
             context.value = error
 

@@ -78,9 +78,9 @@ class Buttons:
 
         self._say("checking the inputs")
         problem = read_problem(self._book.read_grids())
-        check_commitments(problem)
+        warnings = (*check_commitments(problem), *problem.warnings)
         verdict = f"The inputs can be solved: {say_count(len(problem.orders), 'order')}."
-        return _listed(f"{verdict} Worth a look:", problem.warnings) if problem.warnings else verdict
+        return _listed(f"{verdict} Worth a look:", warnings) if warnings else verdict
 
     def what_if(self) -> str:
         from dtdp_xl.studies.sweep import run_sweep, sweep_page

@@ -70,4 +70,4 @@ def _grid(name: str, block: Block) -> Grid:
         raise ArgumentError(f"{name.lower()}: found {describe(found)}; expected a range like the {name} sheet.", code)
     margin = [None] * block.left
     filled = {at: [*margin, *cells] for at, cells in enumerate(rows, block.top) if any(c is not None for c in cells)}
-    return Grid(name, filled)
+    return Grid(name, filled, merged_down=block.merged_down)

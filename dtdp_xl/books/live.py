@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any
 
 from dtdp_xl.books import live_drawing
-from dtdp_xl.books.live_cells import date_system, read_cells
+from dtdp_xl.books.live_cells import date_system, merged_down, read_cells
 from dtdp_xl.books.live_drawing import Ask
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.sheets import ownership
@@ -122,7 +122,9 @@ class LiveBook:
         block = self._book.sheets[title].range(self._ask("extent", title))
         top, margin = block.row - 1, [None] * (block.column - 1)
         rows: dict[int, Sequence[Cell]] = {}
-        for number, cells in enumerate(read_cells(block), top):
+        values = read_cells(block)
+        merged = merged_down(block, values)
+        for number, cells in enumerate(values, top):
             while cells and cells[-1] is None:
                 cells.pop()
             if cells:
@@ -131,7 +133,7 @@ class LiveBook:
         for first in sorted({number - number % _ROWS_AT_ONCE for number in rows}):
             flags = self._ask("hidden rows", title, first + 1, min(first + _ROWS_AT_ONCE, top + block.shape[0]))
             hidden |= {number for number, flag in enumerate(flags, first) if flag == "1" and number in rows}
-        return Grid(title, rows, frozenset(hidden))
+        return Grid(title, rows, frozenset(hidden), merged)
 
     @contextmanager
     def _drafts(self, number: int) -> Iterator[list[str]]:

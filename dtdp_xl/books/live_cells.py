@@ -5,14 +5,15 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 from dtdp_xl.books.serials import DateSystem
 from dtdp_xl.errors import InputError, Issue
+from dtdp_xl.limits import MAX_CELLS
 from dtdp_xl.sheets.grid import Cell, ErrorCell, address
 
-MAX_CELLS = 5_000_000
 ERROR_CODES = {
     **{2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!", 2042: "#N/A"},
     **{2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!", 2048: "#UNKNOWN!"},
@@ -65,8 +66,35 @@ def read_cells(block: Any) -> list[list[Cell]]:
     return rows
 
 
+def merged_down(block: Any, rows: Sequence[Sequence[Cell]]) -> dict[tuple[int, int], int]:
+    """A grid's `merged_down` for the range whose cells are `rows`."""
+    found: dict[tuple[int, int], int] = {}
+    if len(rows) < 2 or block.merge_cells is False:
+        return found
+    top, left = block.row, block.column
+    pending = [
+        (left + column, [top + at for at, (row, below) in enumerate(pairwise(rows)) if _ends_run(row, below, column)])
+        for column in range(len(rows[0]))
+    ]
+    # A range with some merged cells answers neither true nor false, so it is halved.
+    while pending:
+        column, tops = pending.pop()
+        if not tops or (cells := block.sheet.range((tops[0], column), (tops[-1], column))).merge_cells is False:
+            continue
+        if len(tops) > 1:
+            pending += [(column, tops[: len(tops) // 2]), (column, tops[len(tops) // 2 :])]
+        elif (height := cells.merge_area.shape[0]) > 1:
+            found[tops[0] - 1, column - 1] = tops[0] + height - 2
+    return found
+
+
+def _ends_run(row: Sequence[Cell], below: Sequence[Cell], column: int) -> bool:
+    return row[column] is not None and below[column] is None
+
+
 def _read_part(block: Any, dates: DateSystem) -> list[list[Cell]]:
-    """Value tells dates from numbers, but rounds currency to four places. So numbers come from Value2."""
+    """Value tells dates from itertools import pairwise
+    from numbers, but rounds currency to four places. So numbers come from Value2."""
     is_mac, width = _is_mac(block), block.shape[1]
     exact = _rows(block.api.value2.get() if is_mac else block.api.Value2, width)
     typed = _rows(block.raw_value, width)

@@ -26,12 +26,14 @@ Cell: TypeAlias = str | float | bool | datetime | timedelta | ErrorCell | Uncach
 class Grid:
     """The rows of a sheet that hold something, in rising order. Rows and columns count from 0, so A1 is (0, 0).
 
-    Each row starts at column A and may end early. `hidden_rows` are hidden or filtered out.
+    Each row starts at column A and may end early. `hidden_rows` are hidden or filtered out. `merged_down`
+    maps the (row, column) of each filled cell that is merged with those below it to the last row that it covers.
     """
 
     name: str
     rows: Mapping[int, Sequence[Cell]]
     hidden_rows: frozenset[int] = field(default_factory=frozenset)
+    merged_down: Mapping[tuple[int, int], int] = field(default_factory=dict)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows.get(row, ())

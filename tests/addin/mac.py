@@ -23,6 +23,7 @@ _TERMS = {term[0] for kind in (mac_dict.properties, mac_dict.elements, mac_dict.
 _PROPERTIES = {
     **{"first_row_index": "Row", "first_column_index": "Column", "date_1904": "Date1904"},
     **{name: name.replace("_", "") for name in ("name", "value", "value2", "number_format", "status_bar")},
+    "merge_cells": "MergeCells",
     **{name: name.replace("_", "") for name in ("screen_updating", "enable_events", "display_alerts", "calculation")},
 }
 _ELEMENTS = {
@@ -58,6 +59,8 @@ class Reference:
 
     def __getattr__(self, term):
         assert term in _TERMS, f"Excel has no term {term}"
+        if term == "merge_area":
+            return Reference(self._excel, lambda: self._find().vba_get("MergeArea"))
         if term in _ELEMENTS:
             return _Elements(lambda key: Reference(self._excel, lambda: self._find().vba_get(_ELEMENTS[term], [key])))
         return SimpleNamespace(get=lambda: self._get(term), set=lambda value: self._set(term, value))

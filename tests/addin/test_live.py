@@ -26,7 +26,7 @@ def opened(excel, path):
 
 
 def plain(grids):
-    return [(grid.name, {at: list(row) for at, row in grid.rows.items()}, grid.hidden_rows) for grid in grids]
+    return [(g.name, {at: list(row) for at, row in g.rows.items()}, g.hidden_rows, g.merged_down) for g in grids]
 
 
 def looks(sheet):
@@ -62,6 +62,8 @@ def test_reads_what_the_file_adapter_reads(excel, tmp_path, is_1904):
     sheet["C6"].number_format = '"$"#,##0.00'
     sheet["C900"].number_format = sheet["Z5"].number_format = "0.00"
     sheet.row_dimensions[7].hidden = sheet.row_dimensions[17].hidden = True
+    for area in ("C13:C14", "E9:E11", "E15:F16", "C4:E4"):
+        sheet.merge_cells(area)
     workbook.create_sheet("Settings")["B2"] = "alone"
     workbook.create_sheet("Season").append([1, "one row"])
     workbook.create_sheet("Calendar")
@@ -72,6 +74,7 @@ def test_reads_what_the_file_adapter_reads(excel, tmp_path, is_1904):
     excel.workbook.is_1904 = is_1904
     grids = live.read_grids()
     assert plain(grids) == plain(file.read_grids(path))
+    assert grids[0].merged_down == {(12, 2): 13, (8, 4): 10, (14, 4): 15}
     assert [grids[0].cell(row, 2) for row in (5, 6, 8, 11)] == [
         *(0.00003, datetime(2027, 3, 1), timedelta(hours=7.5), ErrorCell("#N/A"))
     ]

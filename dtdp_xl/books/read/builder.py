@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from dtdp_xl.books.faults import refusal
-from dtdp_xl.limits import MAX_ORDERS
+from dtdp_xl.limits import MAX_CELLS, MAX_ORDERS
 from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, address
 
 # A sheet's name to the most rows it may fill, or to 0 if its cells are not wanted.
@@ -14,8 +14,6 @@ RowLimit: TypeAlias = Callable[[str], int]
 # Room for titles, subtotals and notes among the orders.
 MAX_ORDER_ROWS = 2 * MAX_ORDERS
 MAX_ROWS = 10 * MAX_ORDERS
-# Blank cells to the left of a filled one count too, since they take memory.
-MAX_CELLS = 100 * MAX_ORDERS
 # Excel's own limit is 32,767, and an escaped character takes seven.
 MAX_TEXT = 250_000
 
@@ -43,6 +41,7 @@ class GridBuilder:
         self.name, self._max_rows = name, max_rows
         self._rows: dict[int, list[Cell]] = {}
         self._hidden: set[int] = set()
+        self._merged_down: dict[tuple[int, int], int] = {}
         self._size = 0
 
     def put(self, row: int, column: int, value: Cell) -> None:
@@ -59,6 +58,7 @@ class GridBuilder:
         if gap < 0:
             cells[column] = value
             return
+        # Blank cells to the left of a filled one count too, since they take memory.
         self._size += gap + 1
         if self._size > MAX_CELLS:
             raise refusal(
@@ -75,9 +75,15 @@ class GridBuilder:
         if row in self._rows:
             self._hidden.add(row)
 
+    def merge(self, row: int, column: int, last_row: int) -> None:
+        """Call it once the merged area's first cell is in."""
+        cells = self._rows.get(row, ())
+        if last_row > row and column < len(cells) and cells[column] is not None:
+            self._merged_down[row, column] = last_row
+
     def check_text(self, text: str, row: int, column: int) -> None:
         if len(text) > MAX_TEXT:
             raise refusal("The cell holds more text than Excel allows. Shorten it.", self.name, address(row, column))
 
     def grid(self) -> Grid:
-        return Grid(self.name, dict(sorted(self._rows.items())), frozenset(self._hidden))
+        return Grid(self.name, dict(sorted(self._rows.items())), frozenset(self._hidden), self._merged_down)

@@ -67,6 +67,8 @@ class _Reader:
         elif tag in _CELLS and self._cell is not None:
             width = int(self._cell.get("number-columns-repeated", 1))
             self._put(_value(self._cell, self._shown), width)
+            last_row = self._row + int(self._cell.get("number-rows-spanned", 1)) - 1
+            self.sheets[-1].merge(self._row, self._column, last_row)
             self._cell, self._column = None, self._column + width
         elif tag == "table-row":
             self._row += self._height

@@ -47,4 +47,6 @@ def _grid(book: Any, sheet: Any, cells: GridBuilder, empty_text: Cell) -> Grid:
             cells.put(row, column, value)
         if row in sheet.rowinfo_map and sheet.rowinfo_map[row].hidden:
             cells.hide(row)
+    for top, below, left, _ in sheet.merged_cells if sheet else ():
+        cells.merge(top, left, below - 1)
     return cells.grid()

@@ -32,6 +32,7 @@ class _Record(IntEnum):
     RICH_TEXT = 62
     WORKBOOK_PROPERTIES = 153
     SHEET = 156
+    MERGED_AREA = 176
     BEGIN_CELL_STYLES = 617
     END_CELL_STYLES = 618
 
@@ -149,6 +150,9 @@ def _read_cells(
     for kind, body in records:
         if kind == _Record.ROW:
             row, column, is_hidden = _whole(body, 0), -1, bool(body[11] & _HIDDEN_ROW)
+            continue
+        if kind == _Record.MERGED_AREA:
+            cells.merge(_whole(body, 0), _whole(body, 8), _whole(body, 4))
             continue
         if kind in _SHORT_CELLS:
             kind, column = kind - _SHORT_OFFSET, column + 1

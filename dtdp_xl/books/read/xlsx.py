@@ -7,10 +7,13 @@ from functools import cache
 from dtdp_xl.books.faults import refusal
 from dtdp_xl.books.markup import Element, is_true, stream, unescape_text
 from dtdp_xl.books.package import Package
-from dtdp_xl.books.read.builder import MAX_CELLS, MAX_TEXT, GridBuilder, RowLimit
+from dtdp_xl.books.read.builder import MAX_TEXT, GridBuilder, RowLimit
 from dtdp_xl.books.serials import DateSystem, Shown, iso_value, shown_as
 from dtdp_xl.books.workbook_part import date_system, refuse_newer_format, sheets_of
+from dtdp_xl.limits import MAX_CELLS
 from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, UncachedFormula
+
+_AREA = re.compile(r"([A-Za-z]{1,3})(\d{1,7}):[A-Za-z]{1,3}(\d{1,7})")
 
 
 def read_xlsx(package: Package, row_limit: RowLimit) -> list[Grid]:
@@ -130,6 +133,8 @@ class _SheetReader:
             self._value = ""
         elif tag == "rPh":
             self._in_phonetic = True
+        elif tag == "mergeCell" and (area := _AREA.fullmatch(attributes.get("ref", ""))):
+            self.cells.merge(int(area[2]) - 1, _column_index(area[1]), int(area[3]) - 1)
         elif ":" in tag:
             self.start(tag.rpartition(":")[2], attributes)
 

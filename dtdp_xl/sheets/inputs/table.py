@@ -8,6 +8,7 @@ from dtdp_xl.sheets.grid import Cell, ErrorCell, Grid, UncachedFormula, address
 from dtdp_xl.sheets.inputs.column import Column
 from dtdp_xl.sheets.inputs.dates import dateline
 from dtdp_xl.sheets.inputs.findings import Findings, Place, rows_named
+from dtdp_xl.sheets.inputs.merges import with_merges_filled
 from dtdp_xl.sheets.inputs.names import Match, key, match_field, nearest_field, vocabulary, words
 from dtdp_xl.sheets.parse import as_text, describe, is_blank, is_number
 from dtdp_xl.sheets.schema import ORDERS, SETTINGS, Kind, Sheet
@@ -168,6 +169,7 @@ def find_table(grid: Grid, sheet: Sheet, findings: Findings) -> Table | None:
             table.others[number] = cell
     table.others = dict(sorted(table.others.items()))
     _take_units_row(table)
+    table.grid = with_merges_filled(grid, table.first_row, table.matches, findings)
     return table
 
 

@@ -109,7 +109,8 @@ def xlsb(path, is_1904):
         cell(3, 2, b"\x2a"),
     ]
     parts = parts_of(Path(pyopenvba.__file__).parent / "_templates/blank_files/blank_workbook.xlsb")
-    parts["xl/worksheets/sheet1.bin"] = b"".join([record(129), record(145), *cells, record(146), record(130)])
+    merges = [record(177, struct.pack("<I", 1)), record(176, struct.pack("<4I", 2, 4, 3, 3)), record(178)]
+    parts["xl/worksheets/sheet1.bin"] = b"".join([record(129), record(145), *cells, record(146), *merges, record(130)])
     book = bytearray(parts["xl/workbook.bin"].replace(wide("Sheet1"), wide("Orders")))
     book[book.index(record(153)[:2]) + 3] |= is_1904
     parts["xl/workbook.bin"] = bytes(book)
@@ -132,6 +133,7 @@ def test_xlsb(tmp_path, is_1904):
         3: [6, ErrorCell("#DIV/0!"), ErrorCell("#N/A")],
     }
     assert grid.hidden_rows == {3}
+    assert grid.merged_down == {(2, 3): 4}
 
 
 def test_libreoffice_reads_the_xlsb_sample_the_same_way(tmp_path):
