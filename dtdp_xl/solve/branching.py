@@ -40,7 +40,7 @@ def split(branch: Branch, prices: Prices, profit: float) -> tuple[Branch, Branch
         return None
     job, time = choice
     steps = branch.jobs.steps
-    hopeful = prices.regret <= prices.bound - profit + 1e-12 * abs(prices.bound)
+    hopeful = prices.could_beat(profit, prices.regret)
     is_own, is_timed = steps.job == job, steps.penalty_rate > 0
     is_cut = is_own & is_timed
     early = branch.committing(job).keeping(

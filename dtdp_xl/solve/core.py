@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Ints, Numbers
+from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers
 from dtdp_xl.solve.prices import Prices
+
+_CHOICES_PER_FILLER = 32
 
 
 class Move(NamedTuple):
@@ -68,18 +70,15 @@ def core_of(prices: Prices, size: int | None, profit: float, best: Ints | None =
         chosen[best] = True
         chosen[len(steps) :] = np.bincount(steps.job[best], minlength=len(jobs.members)) < jobs.copies
 
-    # Every job on either side of an edge has no regret for barely straddling it, so judge a real straddle.
-    doubts = regrets.copy()
-    straddling = np.flatnonzero(steps.is_straddling)
-    finish = (steps.earliest + steps.latest)[straddling] / 2
-    doubts[straddling] = prices.surplus[steps.job[straddling]] - prices.net_at(straddling, finish)
-    candidates = np.flatnonzero(chosen | (regrets <= prices.bound - profit + 1e-12 * abs(prices.bound)))
+    hopeful, doubts = prices.could_beat(profit, regrets), _doubts(prices, regrets, owner)
     # Shuffling first spreads the core over the whole book where many choices tie.
-    candidates = np.random.default_rng(0).permutation(candidates)
+    candidates = np.random.default_rng(0).permutation(np.flatnonzero(chosen | hopeful))
     candidates = candidates[np.lexsort((~chosen[candidates], doubts[candidates]))]
     chosen[candidates[np.unique(owner[candidates], return_index=True)[1]]] = True
     others = candidates[~chosen[candidates]]
     chosen[others[:size]] = True
+    if size is not None:
+        chosen[_fillers(prices, others[others < len(steps)], size // _CHOICES_PER_FILLER)] = True
 
     inside = _clear_cases_first(prices, np.flatnonzero(chosen[: len(steps)]))
     job = steps.job[inside]
@@ -90,8 +89,28 @@ def core_of(prices: Prices, size: int | None, profit: float, best: Ints | None =
         prices,
         list(_joined(_moves(prices, inside, is_fixed))),
         float(outside_bound),
-        size is None or len(others) <= size,
+        bool(chosen[hopeful].all()),
     )
+
+
+def _doubts(prices: Prices, regrets: Floats, owner: Ints) -> Floats:
+    """Regret per unit of length. Plain regret would pick only short orders, which cannot make room for a long one."""
+    jobs, steps = prices.market.jobs, prices.market.jobs.steps
+    # Every job on either side of an edge has no regret for barely straddling it, so judge a real straddle.
+    doubts, straddling = regrets.copy(), np.flatnonzero(steps.is_straddling)
+    finish = (steps.earliest + steps.latest)[straddling] / 2
+    doubts[straddling] = prices.surplus[steps.job[straddling]] - prices.net_at(straddling, finish)
+    return np.asarray(doubts / np.maximum(jobs.longest_step, jobs.tolerance)[owner])
+
+
+def _fillers(prices: Prices, ranked: Ints, count: int) -> Ints:
+    """The best and the last step of `count` jobs that just miss acceptance. Idle time costs far more than they do."""
+    job = prices.market.jobs.steps.job
+    ranked = ranked[prices.rejection_regret[job[ranked]] == 0]
+    best = ranked[np.sort(np.unique(job[ranked], return_index=True)[1])[:count]]
+    last = np.zeros(len(prices.surplus), dtype=np.intp)
+    np.maximum.at(last, job[ranked], ranked)
+    return np.concatenate([best, last[job[best]]])
 
 
 def _clear_cases_first(prices: Prices, inside: Ints) -> Ints:

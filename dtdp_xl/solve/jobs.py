@@ -56,6 +56,12 @@ class Jobs:
     def copies(self) -> Ints:
         return np.array([len(orders) for orders in self.members], dtype=np.intp)
 
+    @cached_property
+    def longest_step(self) -> Floats:
+        length = np.zeros(len(self.members))
+        np.maximum.at(length, self.steps.job, self.steps.length)
+        return length
+
     @property
     def has_steps_for_commitments(self) -> bool:
         return bool(np.bincount(self.steps.job, minlength=len(self.members))[self.is_committed].all())

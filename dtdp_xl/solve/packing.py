@@ -13,7 +13,7 @@ from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.core import core_of
 from dtdp_xl.solve.prices import Prices, flat_prices
 
-_WIDTH = 2000
+_WIDTH, _MOST_ITEMS = 2000, 1500
 
 
 def packing_bound(prices: Prices, profit: float, clock: Clock) -> float:
@@ -26,7 +26,9 @@ def packing_bound(prices: Prices, profit: float, clock: Clock) -> float:
     # Steps that differ only in their place in the list become one item.
     ranked = np.lexsort((prices.regret, steps.length, steps.job))
     is_new = (np.diff(steps.job[ranked], prepend=-1) != 0) | (np.diff(steps.length[ranked], prepend=-1) != 0)
-    best = ranked[is_new]
+    best = ranked[is_new & prices.could_beat(profit, prices.regret[ranked])]
+    if not 0 < len(best) <= _MOST_ITEMS:
+        return np.inf
     items = replace(
         steps.take(best),
         value=prices.step_net[best] + rate * steps.length[best],

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Columns, Floats, Ints, Numbers
+from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers
 from dtdp_xl.solve.jobs import Jobs
 
 _FEWEST_MARKS = 128
@@ -141,6 +141,9 @@ class Prices:
     def bound(self) -> float:
         return float(self._costs[-1] + self.market.jobs.copies @ self.surplus)
 
+    def could_beat(self, profit: float, regret: Floats) -> Bools:
+        return regret <= self.bound - profit + 1e-12 * abs(self.bound)
+
     @cached_property
     def _costs(self) -> Floats:
         return np.append(0.0, np.cumsum(self.rates * np.diff(self.market.marks)))
@@ -149,11 +152,10 @@ class Prices:
 def flat_prices(jobs: Jobs, rate: float | None = None) -> Prices:
     """One rate for all time: by default, the earnings per unit of time at which the machine fills up."""
     if rate is None:
-        density, length = np.zeros((2, len(jobs.members)))
+        density = np.zeros(len(jobs.members))
         np.maximum.at(density, jobs.steps.job, jobs.steps.value / jobs.steps.length)
-        np.maximum.at(length, jobs.steps.job, jobs.steps.length)
         ranked = np.argsort(-density)
-        fitting = np.searchsorted(np.cumsum((length * jobs.copies)[ranked]), jobs.horizon)
+        fitting = np.searchsorted(np.cumsum((jobs.longest_step * jobs.copies)[ranked]), jobs.horizon)
         rate = np.append(density[ranked], 0.0)[fitting]
     return Prices(_market_with(jobs, np.array([0.0, jobs.horizon])), np.array([rate]))
 

@@ -17,15 +17,15 @@ from dtdp_xl.solve.model_three import model_three
 from dtdp_xl.solve.packing import packing_bound
 from dtdp_xl.solve.prices import flat_prices
 from dtdp_xl.solve.relaxation import better_prices
-from dtdp_xl.solve.tree import Tree
+from dtdp_xl.solve.tree import Tree, pricing_work
 
 # Effort is counted in work, never in seconds, so that a run that ends on its gap repeats exactly.
 # A round's work is its beam width times its moves; the limit on it bounds the memory.
-_FIRST_SIZE, _SIZE_GROWTH, _LARGEST_SIZE = 150, 2.0, 12_000
+_FIRST_SIZE, _SIZE_GROWTH, _LARGEST_SIZE = 800, 1.6, 12_000
 _FIRST_WIDTH, _WIDTH_GROWTH, _LARGEST_WIDTH = 100, 2.5, 700_000
 _MOST_WORK = 2e8
-# After a round whose core was complete, branching gets this many times the round's work.
-_BRANCHING_SHARE, _WIDTH_BEFORE_BRANCHING, _NARROWEST_BRANCH = 2, 1500, 500
+# Branching gets as much work as the round before it. If that core was complete it gets more, and aims at a proof.
+_BRANCHING_SHARE, _BRANCH_WIDTH = 2, 500
 # Once the gap is met, a proof is still worth this much work; for a small book, more.
 _SPARE_WORK, _SMALL_BOOK_SPARE_WORK, _SMALL_BOOK = 1.5e6, 3e7, 16
 _BUILD_SECONDS_PER_STEP = 1e-4
@@ -41,6 +41,7 @@ class Search:
         self.prices, self.has_priced_time = flat_prices(jobs), False
         self.sequence, self.profit, self.bound = committed, jobs.profit(committed), self.prices.bound
         self._tree: Tree | None = None
+        self._packed_at = -np.inf
         clock.tick = self._offer
         self._offer(greedy_sequence(self.prices, committed))
 
@@ -66,8 +67,11 @@ class Search:
                 steps = np.unique([step for move in core.moves for step in move.steps])
                 return self.hand_to_highs(steps, core.outside_bound)
             self._search(core, width)
-            if core.is_complete and width >= _WIDTH_BEFORE_BRANCHING and not self._is_within(PROOF_TOLERANCE):
-                self._branch(_BRANCHING_SHARE * work, max(width // 30, _NARROWEST_BRANCH))
+            if round_number and not self._is_within(PROOF_TOLERANCE):
+                if core.is_complete:
+                    self._branch(_BRANCHING_SHARE * work, size, max(width // 30, _BRANCH_WIDTH))
+                else:
+                    self._branch(work, _FIRST_SIZE, _FIRST_WIDTH)
 
     def hand_to_highs(self, steps: Ints, outside_bound: float = -np.inf) -> None:
         """Solve the PuLP model over `steps`, starting from the best sequence."""
@@ -87,12 +91,16 @@ class Search:
         if result := beam_search(core, self.profit, width, self._clock):
             self._offer(result.sequence, result.bound)
 
-    def _branch(self, work: float, width: int) -> None:
+    def _branch(self, work: float, size: int, width: int) -> None:
         if self._tree is None:
-            self._offer(bound=packing_bound(self.prices, self.profit, self._clock))
             self._tree = Tree(self.prices, self.profit, self._clock, self._offer)
-        while work > 0 and self._tree.can_improve and self._clock.left and not self._is_good_enough(work):
-            work -= self._tree.explore(self.profit, width)
+        if self.profit > self._packed_at:
+            self._packed_at = self.profit
+            self._offer(bound=packing_bound(self.prices, self.profit, self._clock))
+        while work > 0 and self._tree.can_improve and self._clock.left:
+            if self._is_good_enough(work + 2 * pricing_work(self.prices)):
+                return
+            work -= self._tree.explore(self.profit, size, width)
             self._offer(bound=self._tree.bound)
 
     def _offer(self, sequence: Ints | None = None, bound: float = np.inf) -> None:

@@ -23,8 +23,6 @@ def smoothed_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
     from scipy.optimize import minimize  # Slow to import, and small books never need it.
 
     market, jobs = prices.market, prices.market.jobs
-    length = np.zeros(len(jobs.members))
-    np.maximum.at(length, jobs.steps.job, jobs.steps.length)
     typical_rate = float(np.abs(jobs.steps.value).sum() / jobs.steps.length.sum()) or 1.0
     # The bound is far better conditioned in the falls from one rate to the next than in the rates.
     unit = np.full(len(prices.rates), typical_rate / len(prices.rates))
@@ -39,7 +37,7 @@ def smoothed_prices(prices: Prices, clock: Clock) -> Iterator[Prices]:
     for temperature in _TEMPERATURES:
         if not clock.left:
             return
-        heat = temperature * typical_rate * np.maximum(length, jobs.tolerance)
+        heat = temperature * typical_rate * np.maximum(jobs.longest_step, jobs.tolerance)
         bound = _SmoothBound(market, candidates, heat, unit, scale)
         start = -np.diff(prices.rates, append=0.0) / unit
         limits = [(0, None)] * len(unit)

@@ -1,4 +1,4 @@
-"""Branch and bound for books of modest size. Each branch gets its own time prices and a narrow beam."""
+"""Branch and bound on long orders. Each branch gets its own time prices and a narrow beam."""
 
 import heapq
 from collections.abc import Callable
@@ -16,8 +16,10 @@ from dtdp_xl.solve.packing import packing_bound
 from dtdp_xl.solve.prices import Prices, flat_prices
 from dtdp_xl.solve.relaxation import better_prices
 
-# An LP takes about as long as this many beam labels.
-_LP_WORK = 400_000
+
+def pricing_work(prices: Prices) -> int:
+    """Finding such prices takes about as long as this many beam labels."""
+    return 300_000 + 15 * len(prices.net)
 
 
 class Tree:
@@ -41,7 +43,7 @@ class Tree:
     def can_improve(self) -> bool:
         return bool(self._open) and -self._open[0][0] > self._stuck_bound
 
-    def explore(self, profit: float, width: int) -> int:
+    def explore(self, profit: float, size: int, width: int) -> int:
         """Settle or split the branch of highest bound, and return the work done."""
         negated_bound, _, branch = heapq.heappop(self._open)
         if not len(branch.jobs.steps) or not branch.jobs.has_steps_for_commitments:
@@ -49,11 +51,11 @@ class Tree:
         prices = flat_prices(branch.jobs)
         for better in better_prices(prices, self._clock):
             prices = better
-        bound, work = min(-negated_bound, prices.bound), _LP_WORK
+        bound, work = min(-negated_bound, prices.bound), pricing_work(prices)
         if relative_gap(profit, bound) > PROOF_TOLERANCE:
             bound = min(bound, packing_bound(prices, profit, self._clock))
         if relative_gap(profit, bound) > PROOF_TOLERANCE:
-            core = core_of(prices, None, profit)
+            core = core_of(prices, size, profit)
             work += width * len(core.moves)
             if result := beam_search(core, profit, width, self._clock):
                 bound = min(bound, result.bound)

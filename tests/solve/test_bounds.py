@@ -64,7 +64,7 @@ def test_branching_never_loses_the_optimum(seed, contract, monkeypatch):
     tree = Tree(prices, 0.9 * optimum, clock, offer=None)
     for _ in range(12):
         if tree.can_improve:
-            tree.explore(0.9 * optimum, 1)
+            tree.explore(0.9 * optimum, 1000, 1)
         assert optimum - 1e-6 <= tree.bound <= prices.bound
 
 
