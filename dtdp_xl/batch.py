@@ -20,7 +20,7 @@ from dtdp_xl.sheets.grid import Cell
 from dtdp_xl.sheets.records import solution_record
 from dtdp_xl.sheets.wording import say_verdict
 from dtdp_xl.solve.control import Reporter, stop_on_ctrl_c
-from dtdp_xl.workers import run_tasks
+from dtdp_xl.workers import run_tasks, task_stop
 
 __all__ = ["BookResult", "PlanSummary", "UsageError", "solve_books"]
 
@@ -137,7 +137,7 @@ def failure(book: Path, error: Exception) -> tuple[BookResult, Record]:
 
 
 def _solve(job: _Job, stop: threading.Event | None) -> tuple[BookResult, Record]:
-    stop = stop or threading.Event()
+    stop = stop or task_stop()
     # Ctrl-C at any stage cuts the search short, and the book is still saved.
     with stop_on_ctrl_c(stop):
         problem = read_book(job.book, settings=job.settings, overrides=job.overrides, encoding=job.encoding)

@@ -33,6 +33,15 @@ class WorkerError(DtdpError):
     """A task has no result, because its process died or the run was interrupted."""
 
 
+# Set in a worker once its parent wants it to finish early.
+_stop_of_this_worker: threading.Event | None = None
+
+
+def task_stop() -> threading.Event:
+    """For a task that can finish early: set when the `stop` of the run that sent it to a worker is."""
+    return _stop_of_this_worker or threading.Event()
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -48,7 +57,8 @@ def run_tasks(
     """Each item's position and its result or exception, as they finish.
 
     Without an `executor` the tasks run in `jobs` fresh processes, one per core by default, so `function` and
-    the items must be picklable. A lone task runs in this process. Once `stop` is set, no more tasks start.
+    the items must be picklable. A lone task runs in this process. Once `stop` is set, no more tasks start,
+    and those under way hear of it through `task_stop`.
     """
     if jobs is not None and jobs < 1:
         raise ValueError(f"jobs is {jobs}; expected 1 or more")
@@ -105,7 +115,9 @@ def _on_workers(
                 busy[worker.pipe] = worker, position
                 with suppress(OSError):
                     worker.pipe.send_bytes(message)
-            # The time-out lets Ctrl-C through on Windows.
+            for worker, _ in busy.values() if stop.is_set() else ():
+                worker.stop_line.close()
+            # The time-out is for noticing `stop`.
             for pipe in wait(list(busy), timeout=0.25):
                 worker, position = busy.pop(pipe)
                 try:
@@ -128,18 +140,31 @@ class _Worker:
         # Forking is unsafe beside the solver's threads, and missing on Windows.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        listening_end, self.stop_line = context.Pipe(duplex=False)
+        self._process = context.Process(target=_serve, args=(far_end, listening_end), daemon=True)
         self._process.start()
         far_end.close()
+        listening_end.close()
 
     def end(self) -> None:
         self._process.terminate()
         self._process.join()
         self.pipe.close()
+        self.stop_line.close()
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, stop_line: Any) -> None:
+    global _stop_of_this_worker
+    stop = _stop_of_this_worker = threading.Event()
+
+    def listen() -> None:
+        with suppress(EOFError, OSError):
+            stop_line.recv_bytes()
+        stop.set()
+
+    # Ctrl-C comes by way of the parent, which closes the line. Unlike a signal, that cannot fall between tasks.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=listen, daemon=True).start()
     # Every core has a worker already, so a thread pool in numpy would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The pipe closes when the parent ends, however it ends.
@@ -151,14 +176,6 @@ def _serve(pipe: Any) -> None:
 def _reply(message: bytes) -> bytes:
     try:
         function, item = pickle.loads(message)
-        try:
-            # A task may catch Ctrl-C itself, as a solve does to keep its best plan.
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            outcome = _attempt(function, item)
-        finally:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-        return pickle.dumps(outcome)
-    except KeyboardInterrupt:
-        return pickle.dumps(WorkerError(_INTERRUPTED))
+        return pickle.dumps(_attempt(function, item))
     except Exception as error:
         return pickle.dumps(WorkerError(f"The task or its result could not be passed between processes: {error}"))

@@ -42,6 +42,14 @@ def test_stop_starts_no_more_tasks():
     assert [(position, type(outcome)) for position, outcome in tasks] == [(1, WorkerError), (2, WorkerError)]
 
 
+def test_a_task_under_way_hears_of_the_stop():
+    stop, waiter = threading.Event(), "__import__('dtdp_xl.workers').workers.task_stop().wait(600)"
+    tasks = run_tasks(eval, ["1", waiter], jobs=2, stop=stop)
+    assert next(tasks) == (0, 1)
+    stop.set()
+    assert list(tasks) == [(1, True)]
+
+
 def test_leaving_early_ends_the_workers():
     tasks = run_tasks(eval, ["1", "__import__('time').sleep(600)"], jobs=2)
     assert next(tasks) == (0, 1)

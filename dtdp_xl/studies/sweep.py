@@ -15,7 +15,7 @@ from dtdp_xl.sheets.reader import read_problem
 from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
 from dtdp_xl.studies.sweep_page import sweep_page
 from dtdp_xl.studies.sweep_result import Case, Outcome, SweepResult
-from dtdp_xl.workers import run_tasks
+from dtdp_xl.workers import run_tasks, task_stop
 
 __all__ = ["SweepResult", "run_sweep", "sweep_page"]
 
@@ -79,7 +79,10 @@ def _require_readable(read: Callable[[Sequence[Step]], Problem], cases: Sequence
 def _solve_case(read: Callable[[Sequence[Step]], Problem], steps: tuple[Step, ...]) -> Case:
     from dtdp_xl.solve.solution import solve_problem
 
-    solution = solve_problem(read(steps))
+    solution = solve_problem(read(steps), stop=task_stop())
+    if not (solution.dtdp and solution.fwpt):
+        # The first warning says why that contract cannot meet the commitments.
+        return Case(steps, error=solution.warnings[0])
     dtdp, fwpt = (Outcome(plan.profit, plan.bound, len(plan.lines)) for plan in solution.plans)
     return Case(steps, dtdp, fwpt, warnings=solution.warnings)
 

@@ -139,3 +139,10 @@ def test_a_finding_claims_only_what_the_bounds_prove(winners, finding):
     result = SweepResult(variations, tuple(cases))
     assert result.findings == [finding]
     assert sweep_page(result).rows[1] == [finding]
+
+
+def test_commitments_that_only_one_contract_can_meet_are_that_cases_reason():
+    units = sum(read({}, EXACT).arrays.machine_time(slice(None), read({}, EXACT).arrays.market_quantity))
+    result = sweep(f"Production end={units - 1:.0f},{units + 1:.0f}", columns={"Must accept": ["yes"] * 3})
+    assert result.cases[0].error.startswith("Under FWPT the commitments cannot all be met")
+    assert not result.cases[1].error
