@@ -7,14 +7,12 @@
 Bad input raises `InputError`, whose `issues` name each cell. Every deliberate error is a `DtdpError`.
 """
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
 
 from dtdp_xl.books.file import read_contents, write_pages
-from dtdp_xl.books.paths import QUOTE_SUFFIX, distinct_paths, solved_name
+from dtdp_xl.books.paths import QUOTE_SUFFIX, AnyPath, distinct_paths, solved_name
 from dtdp_xl.books.write.atomic import check_writable
 from dtdp_xl.model.plan import Solution
 from dtdp_xl.model.problem import Problem
@@ -26,8 +24,6 @@ from dtdp_xl.sheets.report import result_pages
 from dtdp_xl.solve.solution import solve_problem
 
 __all__ = ["read_book", "solve_problem", "write_book", "write_quotes"]
-
-AnyPath: TypeAlias = str | os.PathLike[str]
 
 
 def read_book(

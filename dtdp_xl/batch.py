@@ -9,10 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from dtdp_xl.api import AnyPath, read_book, solve_problem, write_book, write_quotes
 from dtdp_xl.books.file import check_target, write_pages
 from dtdp_xl.books.overview import BookResult, PlanSummary, overview_page
-from dtdp_xl.books.paths import distinct_paths, find_books, identity, solved_paths
+from dtdp_xl.books.paths import AnyPath, distinct_paths, find_books, identity, solved_paths
 from dtdp_xl.books.write.atomic import check_writable
 from dtdp_xl.errors import DtdpError, Issue, issues_of
 from dtdp_xl.model.plan import Contract
@@ -137,6 +136,9 @@ def failure(book: Path, error: Exception) -> tuple[BookResult, Record]:
 
 
 def _solve(job: _Job, stop: threading.Event | None) -> tuple[BookResult, Record]:
+    # The solver is slow to import, and the process that hands out a batch never needs it.
+    from dtdp_xl.api import read_book, solve_problem, write_book, write_quotes
+
     stop = stop or task_stop()
     # Ctrl-C at any stage cuts the search short, and the book is still saved.
     with stop_on_ctrl_c(stop):

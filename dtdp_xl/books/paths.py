@@ -8,11 +8,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
+from typing import TypeAlias
 
 from dtdp_xl.books.formats import open_package
 from dtdp_xl.books.workbook_part import global_names, sheets_of
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.sheets.ownership import our_sheets
+
+AnyPath: TypeAlias = str | os.PathLike[str]
 
 QUOTE_SUFFIX = ".quote.xlsx"
 _SOLVED = ".solved"

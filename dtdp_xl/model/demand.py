@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Self
 
 import numpy as np
-from scipy import special
+import scipy  # Loads `special` on first use, which a process that only hands out work never reaches.
 
 from dtdp_xl.model.arrays import Floats, Numbers, least_whole
 
@@ -74,14 +74,14 @@ class Normal(Demand):
     """Not truncated at zero, as in the thesis."""
 
     def cdf(self, quantity: Numbers) -> Numbers:
-        return special.ndtr((quantity - self.mean) / self.sd)
+        return scipy.special.ndtr((quantity - self.mean) / self.sd)
 
     def shortfall(self, quantity: Numbers) -> Numbers:
         z = (quantity - self.mean) / self.sd
-        return self.sd * (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * special.ndtr(-z))
+        return self.sd * (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * scipy.special.ndtr(-z))
 
     def quantile(self, chance: Numbers) -> Numbers:
-        return self.mean + self.sd * special.ndtri(chance)
+        return self.mean + self.sd * scipy.special.ndtri(chance)
 
 
 class Lognormal(Demand):
@@ -94,14 +94,14 @@ class Lognormal(Demand):
             return np.log(np.maximum(quantity, 0.0) / self.mean) / self._log_sd + self._log_sd / 2
 
     def cdf(self, quantity: Numbers) -> Numbers:
-        return special.ndtr(self._score(quantity))
+        return scipy.special.ndtr(self._score(quantity))
 
     def shortfall(self, quantity: Numbers) -> Numbers:
         z = self._score(quantity)
-        return self.mean * special.ndtr(self._log_sd - z) - quantity * special.ndtr(-z)
+        return self.mean * scipy.special.ndtr(self._log_sd - z) - quantity * scipy.special.ndtr(-z)
 
     def quantile(self, chance: Numbers) -> Numbers:
-        return self.mean * np.exp(self._log_sd * (special.ndtri(chance) - self._log_sd / 2))
+        return self.mean * np.exp(self._log_sd * (scipy.special.ndtri(chance) - self._log_sd / 2))
 
 
 class Gamma(Demand):
@@ -114,15 +114,15 @@ class Gamma(Demand):
         return self.sd**2 / self.mean
 
     def cdf(self, quantity: Numbers) -> Numbers:
-        return special.gammainc(self._shape, np.maximum(quantity, 0.0) / self._scale)
+        return scipy.special.gammainc(self._shape, np.maximum(quantity, 0.0) / self._scale)
 
     def shortfall(self, quantity: Numbers) -> Numbers:
         shape, x = self._shape, quantity / self._scale
-        return self.mean * special.gammaincc(shape + 1, x) - quantity * special.gammaincc(shape, x)
+        return self.mean * scipy.special.gammaincc(shape + 1, x) - quantity * scipy.special.gammaincc(shape, x)
 
     def quantile(self, chance: Numbers) -> Numbers:
         # F(0) = 0, so the answer is above zero even where a very skewed quantile underflows.
-        return np.maximum(special.gammaincinv(self._shape, chance) * self._scale, 1e-300)
+        return np.maximum(scipy.special.gammaincinv(self._shape, chance) * self._scale, 1e-300)
 
 
 class Uniform(Demand):
@@ -167,10 +167,10 @@ class Poisson(_Count):
     """Its deviation is √μ."""
 
     def _above(self, count: Numbers) -> Numbers:
-        return special.gammainc(count + 1, self.mean)
+        return scipy.special.gammainc(count + 1, self.mean)
 
     def _mean_share_above(self, count: Numbers) -> Numbers:
-        return special.gammainc(count, self.mean)
+        return scipy.special.gammainc(count, self.mean)
 
 
 class NegativeBinomial(_Count):
@@ -185,10 +185,10 @@ class NegativeBinomial(_Count):
         return self.mean**2 / (self.sd**2 - self.mean)
 
     def _above(self, count: Numbers) -> Numbers:
-        return special.betainc(count + 1, self._successes, self._failure_chance)
+        return scipy.special.betainc(count + 1, self._successes, self._failure_chance)
 
     def _mean_share_above(self, count: Numbers) -> Numbers:
-        return special.betainc(count, self._successes + 1, self._failure_chance)
+        return scipy.special.betainc(count, self._successes + 1, self._failure_chance)
 
 
 @dataclass(frozen=True)

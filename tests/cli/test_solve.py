@@ -95,7 +95,7 @@ def test_check_finds_commitments_that_cannot_be_met(run, book):
 
 
 def test_an_unforeseen_fault_gives_no_traceback(run, monkeypatch):
-    monkeypatch.setattr("dtdp_xl.batch.solve_problem", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("dtdp_xl.api.solve_problem", lambda *_, **__: 1 / 0)
     status, _, err = run("solve", "book.xlsx")
     assert (status, os.listdir()) == (1, ["book.xlsx"])
     assert "unexpected fault stopped the work (ZeroDivisionError" in err
