@@ -135,7 +135,9 @@ def press_ctrl_c(arguments, once_shown):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 120))
     command = [sys.executable, "-m", "dtdp_xl", "solve", "--json", "--gap", "0", "--time-limit", "600", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, start_new_session=True) as process:
+    # A test run in the background inherits an ignored Ctrl-C, which a terminal would not.
+    as_usual = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, **as_usual) as process:
         os.close(terminal)
         try:
             shown = b""
