@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 
 from dtdp_xl.books.file import check_target, write_pages
 from dtdp_xl.books.overview import BookResult, PlanSummary, overview_page
-from dtdp_xl.books.paths import AnyPath, distinct_paths, find_books, identity, solved_paths
+from dtdp_xl.books.paths import AnyPath, distinct_paths, earlier_file, find_books, identity, solved_paths
 from dtdp_xl.books.write.atomic import check_writable
 from dtdp_xl.errors import DtdpError, Issue, issues_of
-from dtdp_xl.model.plan import Contract
+from dtdp_xl.model.plan import Contract, named_contracts
 from dtdp_xl.sheets.grid import Cell
 from dtdp_xl.sheets.records import solution_record
 from dtdp_xl.sheets.wording import say_verdict
@@ -79,7 +79,7 @@ def solve_books(
     outs = _outputs(found, out, in_place)
     _refuse_clashes(found, outs, settings, overview)
     if overview:
-        check_target(Path(overview), _earlier(Path(overview)))
+        check_target(Path(overview), earlier_file(Path(overview)))
     folders: Sequence[Path | None] = [Path(quotes) if quotes else None] * len(found)
     if quotes and len(found) > 1:
         folders = distinct_paths(Path(quotes), [book.stem for book in found])
@@ -92,7 +92,7 @@ def solve_books(
         settings=place(settings) if settings else None,
         overrides=dict(overrides or {}),
         encoding=encoding,
-        contracts=tuple(map(Contract, [contracts] if isinstance(contracts, str) else contracts)),
+        contracts=named_contracts(contracts),
         method=method,
         limits={name: value for name, value in (("time_limit", time_limit), ("gap", gap)) if value is not None},
         wants_record=bool(on_record),
@@ -119,7 +119,7 @@ def solve_books(
                     on_record(record)
     ordered = [results[position] for position in range(len(found))]
     if overview:
-        write_pages([overview_page(ordered)], Path(overview), _earlier(Path(overview)))
+        write_pages([overview_page(ordered)], Path(overview), earlier_file(Path(overview)))
     return ordered
 
 
@@ -177,8 +177,3 @@ def _refuse_clashes(books: list[Path], outs: list[Path], settings: AnyPath | Non
         raise UsageError(f"The results would overwrite {settings}, which holds the settings. Choose another output.")
     if overview and identity(Path(overview)) in copies | {identity(book) for book in books}:
         raise UsageError(f"The overview {overview} is also one of the workbooks. Give it a name of its own.")
-
-
-def _earlier(overview: Path) -> Path | None:
-    """An overview that is there already keeps whatever else the user has put in it."""
-    return overview if os.path.isfile(overview) and overview.stat().st_size else None

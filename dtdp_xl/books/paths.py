@@ -111,3 +111,8 @@ def _safe(name: str) -> str:
     name = "".join(letter if letter.isprintable() and letter not in '<>:"/\\|?*[]' else "_" for letter in name)
     name = name.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").strip(" .") or "_"
     return f"_{name}" if _WINDOWS_DEVICES.fullmatch(name) or name.startswith("~$") else name
+
+
+def earlier_file(path: Path) -> Path | None:
+    """`path` if it is there already, so that writing to it again keeps whatever else the user has put in it."""
+    return path if os.path.isfile(path) and path.stat().st_size else None

@@ -1,15 +1,15 @@
-"""What `solve` and `check` say on standard error. Live progress appears only on a terminal."""
+"""What the commands say on standard error. Live progress appears only on a terminal."""
 
 import json
-import math
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Self
 
 from dtdp_xl.books.overview import BookResult, PlanSummary
 from dtdp_xl.model.plan import Status, relative_gap
-from dtdp_xl.sheets.wording import say_count, say_money
+from dtdp_xl.sheets.wording import promised_percent, say_count, say_money
 from dtdp_xl.solve.control import Progress
 
 
@@ -19,6 +19,20 @@ def print_record(record: Mapping[str, Any]) -> None:
     except BrokenPipeError:
         # Whoever was reading has left. The workbooks are still wanted.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def counting_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar, moved by calling what this gives with the number done and the total."""
+    from tqdm import tqdm
+
+    with tqdm(desc=title, unit=unit, leave=False, disable=None) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
 
 
 class Display:
@@ -73,18 +87,14 @@ class Display:
 
 
 def _say_gap(gap: float) -> str:
-    """Rounded up to two digits, since it is a promise."""
-    if gap <= 0:
-        return "0%"
-    digits = 1 - math.floor(math.log10(100 * gap))
-    return f"{math.ceil(100 * gap * 10**digits - 1e-9) / 10**digits:.{max(digits, 0)}f}%"
+    percent, decimals = promised_percent(gap) if gap > 0 else (0, 0)
+    return f"{percent:.{decimals}f}%"
 
 
 def _say_search(state: Progress) -> str:
-    parts = [f"best profit {say_money(state.profit)}" if math.isfinite(state.profit) else "no plan yet"]
-    if math.isfinite(state.bound) and math.isfinite(state.profit):
-        parts += [f"bound {say_money(state.bound)}", f"gap {_say_gap(relative_gap(state.profit, state.bound))}"]
-    return f"{state.contract.name}: {', '.join(parts)}, {state.seconds:.1f} s"
+    figures = f"best profit {say_money(state.profit)}, bound {say_money(state.bound)}"
+    gap = _say_gap(relative_gap(state.profit, state.bound))
+    return f"{state.contract.name}: {figures}, gap {gap}, {state.seconds:.1f} s"
 
 
 def _say_plan(plan: PlanSummary) -> str:

@@ -27,26 +27,21 @@ def register(commands: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from dtdp_xl.books.file import check_target, write_pages
+    from dtdp_xl.books.paths import earlier_file
     from dtdp_xl.books.write.atomic import atomic_save, check_writable
+    from dtdp_xl.cli.progress import counting_bar
     from dtdp_xl.studies.thesis.experiment import run_study
     from dtdp_xl.studies.thesis.pages import agreement_columns, study_csv, study_pages
 
-    source = options.out if options.out.is_file() and options.out.stat().st_size else None
+    source = earlier_file(options.out)
     check_target(options.out, source)
     if options.csv:
         if options.csv.suffix.lower().startswith((".xl", ".ods")):
             raise DtdpError(f"--csv is {options.csv.name}, a workbook's name; expected one such as table1.csv.")
         check_writable(options.csv)
 
-    with tqdm(desc="Table 1", unit="cell", leave=False, disable=None) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with counting_bar("Table 1", "cell") as show:
         study = run_study(show)
 
     write_pages(study_pages(study), options.out, source)

@@ -38,10 +38,9 @@ def register(commands: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from dtdp_xl.books.file import check_target, read_contents, write_pages
     from dtdp_xl.books.paths import solved_name
+    from dtdp_xl.cli.progress import counting_bar
     from dtdp_xl.solve.control import stop_on_ctrl_c
     from dtdp_xl.studies.sweep import run_sweep, sweep_page
     from dtdp_xl.studies.sweep_cases import parse_variations
@@ -64,12 +63,7 @@ def _run(options: argparse.Namespace) -> int:
     flags = {"Time limit": options.time_limit, "Gap": options.gap}
     overrides = {label: value for label, value in flags.items() if value is not None}
     stop = threading.Event()
-    with stop_on_ctrl_c(stop), tqdm(desc="Sweep", unit="case", leave=False, disable=None) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with stop_on_ctrl_c(stop), counting_bar("Sweep", "case") as show:
         result = run_sweep(grids, options.vary, progress=show, overrides=overrides, stop=stop)
 
     _print(result)

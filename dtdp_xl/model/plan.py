@@ -1,6 +1,7 @@
 """A plan under one contract, and a solution that holds the plans of both."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -17,6 +18,11 @@ PROOF_TOLERANCE = 1e-9
 class Contract(StrEnum):
     DTDP = "dtdp"
     FWPT = "fwpt"
+
+
+def named_contracts(contracts: Iterable[Contract | str]) -> tuple[Contract, ...]:
+    """Each once, in the order given. A single name is not taken for its letters."""
+    return tuple(dict.fromkeys(map(Contract, [contracts] if isinstance(contracts, str) else contracts)))
 
 
 class Status(StrEnum):
@@ -101,6 +107,11 @@ class Solution:
 def relative_gap(profit: float, bound: float) -> float:
     """Commitments can force a loss, so the scale is whichever of the two is larger in size."""
     return 0.0 if bound <= profit else (bound - profit) / max(abs(bound), abs(profit))
+
+
+def is_proven_ahead(profit: float, rival_bound: float) -> bool:
+    """Whether `profit` is more than any plan under the other contract could earn."""
+    return relative_gap(rival_bound, profit) > PROOF_TOLERANCE
 
 
 def schedule(problem: Problem, contract: Contract, menu: Menu, rows: Ints) -> tuple[Line, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from dtdp_xl.model.arrays import Numbers
-from dtdp_xl.model.plan import PROOF_TOLERANCE, Contract, Plan, Status
+from dtdp_xl.model.plan import PROOF_TOLERANCE, Contract, Plan, Status, is_proven_ahead
 from dtdp_xl.model.reasons import Cause, Reason
 from dtdp_xl.model.timeline import Timeline
 from dtdp_xl.sheets.page import Value
@@ -76,12 +76,16 @@ def say_count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def promised_percent(gap: float) -> tuple[float, int]:
+    """A gap above 0 in percent, and its decimals. It is rounded up to two digits, since "within" is a promise."""
+    digits = 1 - math.floor(math.log10(100 * gap))
+    return math.ceil(100 * gap * 10**digits - 1e-9) / 10**digits, max(digits, 0)
+
+
 def say_status(plan: Plan, gap_asked: float) -> str:
     if plan.status is Status.OPTIMAL:
         return "Proven optimal. No plan earns more."
-    # Rounded up, since "within" is a promise.
-    scale = 10.0 ** (1 - math.floor(math.log10(plan.gap)))
-    within = f"within {_trimmed(100 * math.ceil(plan.gap * scale - 1e-9) / scale)}% of the best possible"
+    within = f"within {_trimmed(promised_percent(plan.gap)[0])}% of the best possible"
     limit = f"no plan earns more than {say_money(plan.bound)}"
     if plan.interrupted:
         return f"Interrupted, and not proven optimal. It is {within}: {limit}."
@@ -93,7 +97,7 @@ def say_status(plan: Plan, gap_asked: float) -> str:
 def proven_winner(dtdp: Plan, fwpt: Plan) -> Plan | None:
     """The plan that earns more than any plan could under the other contract."""
     for plan, other in ((dtdp, fwpt), (fwpt, dtdp)):
-        if plan.profit - max(other.bound, other.profit) > PROOF_TOLERANCE * abs(plan.profit):
+        if is_proven_ahead(plan.profit, max(other.bound, other.profit)):
             return plan
     return None
 

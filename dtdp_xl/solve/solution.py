@@ -10,7 +10,16 @@ from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.offers import Menu, dtdp_menu, market_menu
-from dtdp_xl.model.plan import PROOF_TOLERANCE, Contract, Plan, Solution, TimeValue, relative_gap, schedule
+from dtdp_xl.model.plan import (
+    PROOF_TOLERANCE,
+    Contract,
+    Plan,
+    Solution,
+    TimeValue,
+    named_contracts,
+    relative_gap,
+    schedule,
+)
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.warnings import plan_warnings
 from dtdp_xl.solve.commitments import committed_rows
@@ -50,7 +59,7 @@ def solve_problem(
     menus: dict[Contract, Menu] = {}
     conflicts: list[CommitmentError] = []
     with stop_on_ctrl_c(stop):
-        for contract in _named(contracts):
+        for contract in named_contracts(contracts):
             clock = Clock(problem.settings.time_limit, stop)
             menus[contract] = menu_for(problem, contract)
             try:
@@ -77,10 +86,6 @@ def check_commitments(problem: Problem) -> tuple[str, ...]:
 
 def menu_for(problem: Problem, contract: Contract) -> Menu:
     return dtdp_menu(problem) if contract is Contract.DTDP else market_menu(problem)
-
-
-def _named(contracts: Iterable[Contract | str]) -> list[Contract]:
-    return list(dict.fromkeys(map(Contract, [contracts] if isinstance(contracts, str) else contracts)))
 
 
 def _refuse_if_all_fail(conflicts: list[CommitmentError], contracts: int) -> None:
@@ -137,7 +142,7 @@ def _by_model_two(
     outcome = run_highs(stated.model, clock, gap=problem.settings.gap)
     if outcome.has_solution:
         rows = stated.rows() if outcome.is_finished else max(stated.rows(), rows, key=profit_of)
-    if outcome.is_finished and abs(relative_gap(profit_of(rows), outcome.bound)) <= HIGHS_PROOF_TOLERANCE:
+    if outcome.is_finished and relative_gap(profit_of(rows), outcome.bound) <= HIGHS_PROOF_TOLERANCE:
         return rows, profit_of(rows)
     return rows, min(bound, outcome.bound)
 

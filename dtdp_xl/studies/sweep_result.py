@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
+from dtdp_xl.model.plan import PROOF_TOLERANCE, is_proven_ahead, relative_gap
 from dtdp_xl.sheets.inputs.findings import some
 from dtdp_xl.studies.sweep_cases import Step, Variation
 
@@ -53,9 +53,9 @@ class Case:
         """A contract wins only if its profit is above the other's bound."""
         if not (self.dtdp and self.fwpt):
             return None
-        if relative_gap(self.fwpt.bound, self.dtdp.profit) > PROOF_TOLERANCE:
+        if is_proven_ahead(self.dtdp.profit, self.fwpt.bound):
             return Winner.DTDP
-        if relative_gap(self.dtdp.bound, self.fwpt.profit) > PROOF_TOLERANCE:
+        if is_proven_ahead(self.fwpt.profit, self.dtdp.bound):
             return Winner.FWPT
         return Winner.OPEN if self.dtdp.gap or self.fwpt.gap else Winner.TIE
 
