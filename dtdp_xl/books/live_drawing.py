@@ -18,7 +18,6 @@ Ask: TypeAlias = Callable[..., str]
 
 _CELLS_AT_ONCE = 100_000
 _LONGEST_ARGUMENT = 250
-_MOST_BREAKS = 1_026
 _DATE_STYLE = Style(number_format="yyyy-mm-dd")
 
 
@@ -53,7 +52,7 @@ def lay_out(page: Page, ask: Ask) -> None:
 def set_printing(page: Page, ask: Ask) -> None:
     title_rows = f"$1:${page.frozen_rows}" if page.frozen_rows else ""
     ask("print", page.landscape, page.print_area.address if page.print_area else "", title_rows)
-    _format(ask, "break", ((Area(row, 0, row, 0), True) for row in page.breaks[:_MOST_BREAKS] if row))
+    _format(ask, "break", ((Area(row, 0, row, 0), True) for row in page.printed_breaks))
 
 
 def draw_chart(chart: Chart, ask: Ask, dates: DateSystem) -> None:

@@ -9,6 +9,9 @@ from dtdp_xl.sheets.grid import address
 # Text is always written as text, whatever it starts with. A page holds no formulas.
 Value: TypeAlias = str | float | datetime | None
 
+# A worksheet holds no more manual page breaks than this.
+_MOST_BREAKS = 1_023
+
 
 class Area(NamedTuple):
     """A block of cells, both ends included."""
@@ -107,3 +110,7 @@ class Page:
     print_area: Area | None = None
     breaks: list[int] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+
+    @property
+    def printed_breaks(self) -> list[int]:
+        return sorted(set(self.breaks) - {0})[:_MOST_BREAKS]

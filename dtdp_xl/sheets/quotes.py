@@ -12,8 +12,6 @@ from dtdp_xl.sheets.layout import COUNT, MONEY, Column
 from dtdp_xl.sheets.page import Area, Page, Value
 from dtdp_xl.sheets.wording import Units, price_format
 
-# Excel holds no more manual page breaks than this.
-_MOST_BREAKS = 1_026
 _OFFER, _AGREED, _ALTERNATIVE, _NOT_QUOTED = "Our offer", "Agreed", "Alternative", "Not quoted"
 _TITLES = (
     "Product",
@@ -80,7 +78,7 @@ def _page(problem: Problem, plan: Plan, blocks: dict[str, list[_Row]]) -> Page:
     page = Page("Quotes", widths=[max(column.width + 1, 12) for column in columns], gridlines=False, landscape=False)
     notes = {has_others: _note(problem, plan, has_others) for has_others in (False, True)}
     for retailer, rows in blocks.items():
-        if page.rows and len(page.breaks) < _MOST_BREAKS:
+        if page.rows:
             page.breaks.append(len(page.rows))
         layout.add_title(page, f"Quote for {retailer}" if _has_offer(rows) else f"{retailer}: not quoted")
         page.heights[layout.add_row(page, _TITLES, layout.HEADER).top] = 2 * layout.LINE_HEIGHT + 3

@@ -11,7 +11,7 @@ from dtdp_xl.sheets.grid import address, column_letters
 from dtdp_xl.sheets.page import Area, Page
 
 FILTER_NAME, PRINT_AREA_NAME, PRINT_TITLES_NAME = "_xlnm._FilterDatabase", "_xlnm.Print_Area", "_xlnm.Print_Titles"
-_MOST_ROWS, _MOST_COLUMNS, _MOST_BREAKS, _WIDEST = 1_048_576, 16_384, 1_023, 255
+_MOST_ROWS, _MOST_COLUMNS, _WIDEST = 1_048_576, 16_384, 255
 # The file counts a column's margins in its width, and a user does not.
 _PADDING = 5 / 7
 
@@ -37,7 +37,7 @@ def sheet_xml(
     ).encode()
     yield from sheet_data(page, styles, dates)
     merges = [f'<mergeCell ref="{area.address}"/>' for area in page.merges if area[:2] != area[2:]]
-    rows = sorted(set(page.breaks) - {0})[:_MOST_BREAKS]
+    rows = page.printed_breaks
     breaks = "".join(f'<brk id="{row}" max="{_MOST_COLUMNS - 1}" man="1"/>' for row in rows)
     yield "".join(
         (
