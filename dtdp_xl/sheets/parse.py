@@ -90,10 +90,6 @@ def parse_cell(cell: Cell, kind: Kind, convention: Convention) -> Any:
     return parse_number(cell, convention)
 
 
-def parse_distribution(text: str) -> Distribution | None:
-    return _DISTRIBUTIONS.get(key(text))
-
-
 def parse_number(cell: Cell, convention: Convention) -> float:
     if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
         return float(cell)

@@ -6,7 +6,7 @@ import pytest
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.sheets.inputs.dates import weekdays
 from dtdp_xl.sheets.inputs.names import key, match_field, match_sheet
-from dtdp_xl.sheets.parse import Convention, UnreadableError, parse_cell, parse_distribution
+from dtdp_xl.sheets.parse import Convention, UnreadableError, parse_cell
 from dtdp_xl.sheets.schema import ORDERS, SETTINGS, SHEETS, Kind, listed
 
 
@@ -119,10 +119,11 @@ def test_weekdays(text, days):
 
 
 def test_distributions():
-    assert parse_distribution(" Negative_Binomial") is Distribution.NEGATIVE_BINOMIAL
-    assert parse_distribution("POİSSON") is Distribution.POISSON
-    assert parse_distribution("log-normal") is Distribution.LOGNORMAL
-    assert parse_distribution("binomial") is None
+    assert parse_cell(" Negative_Binomial", Kind.DISTRIBUTION, Convention.of([])) is Distribution.NEGATIVE_BINOMIAL
+    assert parse_cell("POİSSON", Kind.DISTRIBUTION, Convention.of([])) is Distribution.POISSON
+    assert parse_cell("log-normal", Kind.DISTRIBUTION, Convention.of([])) is Distribution.LOGNORMAL
+    with pytest.raises(UnreadableError):
+        parse_cell("binomial", Kind.DISTRIBUTION, Convention.of([]))
 
 
 def names_of(field):
