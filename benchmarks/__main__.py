@@ -1,4 +1,4 @@
-"""Run the named benchmarks, or all of them. Each prints the Markdown tables of docs/performance.md."""
+"""Run the named benchmarks, or all of them. Each prints the Markdown tables of docs/internals/performance.md."""
 
 import subprocess
 import sys

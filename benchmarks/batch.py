@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import Run, run_command
-from dtdp_xl.books.starters import write_starter
+from dtdp_xl.starters.writing import write_starter
 
 BOOKS, ROUNDS = 100, 3
 

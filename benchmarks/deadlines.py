@@ -7,9 +7,8 @@ import numpy as np
 
 from benchmarks.random_books import on_calendar, random_problem
 from benchmarks.solver import gap_text, timed_plan
-from dtdp_xl.model.plan import Contract
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.settings import Lateness
+from dtdp_xl.model.settings import Contract, Lateness
 
 
 def _even_dates(problem: Problem, count: int) -> np.ndarray:

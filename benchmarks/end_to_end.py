@@ -9,7 +9,8 @@ from benchmarks.measure import run_command
 from benchmarks.random_books import random_problem, save_as_workbook
 from dtdp_xl.model.offers import dtdp_menu
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Settings
 from dtdp_xl.model.timeline import Timeline
 
 WORKBOOKS = Path(__file__).parent.parent / "workbooks"

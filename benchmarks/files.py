@@ -12,7 +12,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from benchmarks.measure import run_command
-from dtdp_xl.books.file import read_grids, write_pages
+from dtdp_xl.books.file.book import read_grids, write_pages
 from dtdp_xl.cells.page import Area, Page, Style
 from dtdp_xl.report.layout import HEADER, HIGHLIGHT, MONEY, TableColumn, add_note, add_row, add_title, table_page
 

@@ -9,10 +9,9 @@ from benchmarks.peers import PEERS
 from benchmarks.plant_peers import plant_peer_profit
 from benchmarks.random_books import on_calendar, random_plant, random_problem
 from benchmarks.solver import gap_text, timed_plan
-from dtdp_xl.model.plan import Contract
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.settings import Lateness
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.settings import Contract, Lateness
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.plant.merging import Merged
 
 # Orders, due dates, lines, and seconds for each contract.

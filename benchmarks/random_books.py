@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import openpyxl
 
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine, Route
-from dtdp_xl.model.problem import Problem, Settings
-from dtdp_xl.model.timeline import Calendar, Timeline, day_number
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 
 # Orders, due dates, and seconds for each contract.
 SIZES = ((12, 12, 10), (10, 80, 10), (50, 80, 10), (200, 80, 10), (1000, 26, 10), (10_000, 26, 60))

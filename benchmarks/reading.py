@@ -5,7 +5,8 @@ import time
 from benchmarks.random_books import random_problem
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.inputs.schema import ORDERS, SETTINGS
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.model.problem import Problem
 
 _COLUMNS = (

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks.random_books import random_plant, random_problem
-from dtdp_xl.planning.contracts import solve_problem
 from dtdp_xl.report.pages import result_pages
+from dtdp_xl.solving import solve_problem
 from dtdp_xl.studies.thesis.experiment import run_study
 
 

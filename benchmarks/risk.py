@@ -5,14 +5,15 @@ import time
 from dataclasses import replace
 
 from benchmarks.random_books import random_plant, random_problem
-from dtdp_xl.advice.simulation.forecasts import forecast, stress_test
 from dtdp_xl.model.forecast import ORDINARY_ERRORS, Forecast
 from dtdp_xl.model.offers import dtdp_menu
-from dtdp_xl.model.plan import Contract, Plan
-from dtdp_xl.model.problem import Method, Problem
-from dtdp_xl.planning.commitments import committed_workload
-from dtdp_xl.planning.robust.expected_profit import plan_for_errors
-from dtdp_xl.planning.typed_figures import plan_as_typed
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Method
+from dtdp_xl.planning.expected.expected_profit import plan_for_errors
+from dtdp_xl.planning.typed.best_plan import plan_as_typed
+from dtdp_xl.planning.typed.commitments import committed_workload
+from dtdp_xl.simulation.forecasts import forecast, stress_test
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.control import Clock, Effort
 

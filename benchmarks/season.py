@@ -8,7 +8,7 @@ from scipy import stats
 
 from benchmarks.random_books import random_problem
 from dtdp_xl import CommitmentError, Order, Plan, PlannedOrder, Problem, Terms, solve_problem
-from dtdp_xl.advice.walk_away import walk_away_prices
+from dtdp_xl.advice.time_value.walk_away import walk_away_prices
 from dtdp_xl.model.prospects import prospects
 
 ERRORS = {"demand_error": 0.1, "retail_price_error": 0.05, "waiting_error": 0.2}

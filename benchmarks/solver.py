@@ -5,11 +5,12 @@ import time
 
 from benchmarks.peers import PEERS, peer_profit
 from benchmarks.random_books import SIZES, random_problem
-from dtdp_xl.model.plan import Contract, Plan, Status
+from dtdp_xl.model.plan import Plan, Status
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.planning.contracts import solve_problem
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.jobs import jobs_of
+from dtdp_xl.solving import solve_problem
 
 
 def timed_plan(problem: Problem, contract: Contract) -> tuple[Plan, float]:

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from benchmarks.random_books import random_problem
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 
 # Orders, due dates, seed and tightness.
 BOOKS = (

@@ -12,26 +12,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, overload
 
+from dtdp_xl import solving
+from dtdp_xl.arguments import checked
 from dtdp_xl.books.adapters import AnyBook, Target, read_inputs, save_pages
-from dtdp_xl.books.arguments import checked
-from dtdp_xl.books.file import write_pages
-from dtdp_xl.books.paths import QUOTE_SUFFIX, AnyPath, distinct_paths
-from dtdp_xl.books.values import python_cell
-from dtdp_xl.books.write.atomic import check_writable
+from dtdp_xl.books.common.values import python_cell
+from dtdp_xl.books.file.book import write_pages
+from dtdp_xl.books.file.write.atomic import check_writable
+from dtdp_xl.books.file.write.targets import AnyPath
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.errors import ArgumentError, DtdpError
-from dtdp_xl.inputs.parse import as_text
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.model.plan import Contract, Solution
+from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.model.plan import Solution
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.planning import contracts, export
-from dtdp_xl.report import replies
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.paths import QUOTE_SUFFIX, distinct_paths
+from dtdp_xl.planning import export
+from dtdp_xl.report import sent_quotes as replies
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.report.quotes import quote_pages
 
-__all__ = ["export_model", "read_book", "record_quotes", "solve_problem", "write_book", "write_quotes"]
-
-solve_problem = checked()(contracts.solve_problem)
+solve_problem = checked()(solving.solve_problem)
 export_model = checked(paths=["path"])(export.export_model)
 # An executor finds a function by its module and name.
 solve_problem.__module__ = export_model.__module__ = __name__

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
-from dtdp_xl.inputs.months import LOCALES
+from dtdp_xl.inputs.text.months import LOCALES
 from dtdp_xl.installation import MARKER
 from pins import HERE, PACKAGES, PARTS, PYTHON, ROOT, BuildError, fetch, project, read_pins, run_module, unmet
 

@@ -5,10 +5,13 @@ from datetime import date
 
 import numpy as np
 
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.problem import Problem, Settings
-from dtdp_xl.model.timeline import Calendar, SeasonCurve, Timeline, day_number
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 
 
 def thesis_order(retailer="A", **changes):

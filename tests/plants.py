@@ -7,9 +7,9 @@ from itertools import permutations, product
 
 import numpy as np
 
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.replies import Terms
-from dtdp_xl.model.timeline import Calendar
 from tests.builders import varied_problem
 
 

@@ -7,12 +7,15 @@ import numpy as np
 
 from benchmarks.random_books import random_problem
 from dtdp_xl.model.audit import audit
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.offers import dtdp_menu, market_menu
-from dtdp_xl.model.plan import Contract, Plan, Solution
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import schedule
-from dtdp_xl.model.timeline import Calendar, SeasonCurve, Timeline, day_number
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.settings import Contract, Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 
 
 def first_come_solution(problem, contracts=tuple(Contract)):

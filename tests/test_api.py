@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from dtdp_xl.api import read_book, solve_problem, write_book, write_quotes
-from dtdp_xl.books.file import read_grids
+from dtdp_xl.books.file.book import read_grids
 from dtdp_xl.errors import DtdpError, InputError
 from tests.books.samples import HEADER, ORDERS, SETTINGS, plain_book
 from tests.ooxml import package_faults

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from dtdp_xl.api import read_book, solve_problem
-from dtdp_xl.batch import solve_books
+from dtdp_xl.batch.run import solve_books
 from tests.books.samples import ORDERS, plain_book
 from tests.ooxml import package_faults
 

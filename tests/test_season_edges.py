@@ -6,7 +6,7 @@ import pytest
 
 from dtdp_xl import InputError, read_book, record_quotes, solve_problem, write_book
 from dtdp_xl.api import quotes_to_record
-from dtdp_xl.planning.check import check_problem
+from dtdp_xl.solving import check_problem
 
 REPLY = ["Retailer", "Price", "Due date", "Quantity", "First quantity", "Reply", "Line"]
 

@@ -10,13 +10,13 @@ import openpyxl
 import pytest
 
 from dtdp_xl import limits
-from dtdp_xl.books.file import read_grids
-from dtdp_xl.books.lambdas import LAMBDA_NAMES
-from dtdp_xl.books.starters import starter_bytes
+from dtdp_xl.books.file.book import read_grids
 from dtdp_xl.cells.ownership import FORMAT_NAME, FORMAT_VERSION
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.inputs.schema import SHEETS
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.inputs.schema.sheets import SHEETS
+from dtdp_xl.solving import solve_problem
+from dtdp_xl.starters.lambdas import LAMBDA_NAMES
+from dtdp_xl.starters.writing import starter_bytes
 from tests.builders import thesis_order, thesis_problem
 from tests.input_grids import grid
 from tests.libreoffice import convert

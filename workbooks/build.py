@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import get_args
 
-from dtdp_xl.books.starters import Starter, starter_bytes
+from dtdp_xl.starters.contents import Starter
+from dtdp_xl.starters.writing import starter_bytes
 from workbooks.reference import PAGES, with_reference
 
 FOLDER = Path(__file__).parent

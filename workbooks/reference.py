@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
-from dtdp_xl.inputs.schema import SETTINGS, SHEETS, Field, Sheet, listed
+from dtdp_xl.inputs.schema.fields import Field, Sheet, listed
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.schema.sheets import SHEETS
 
-PAGES = [Path(__file__).parents[1] / "docs" / f"{name}.md" for name in ("workbook", "plant", "season")]
+PAGES = [Path(__file__).parents[1] / "docs" / "reference" / f"{name}.md" for name in ("workbook", "plant", "season")]
 
 
 def with_reference(page: str) -> str:

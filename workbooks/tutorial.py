@@ -1,4 +1,4 @@
-"""Follow docs/tutorial.md as a planner would, and make its pictures: `python -m workbooks.tutorial`.
+"""Follow docs/guide/tutorial.md as a planner would, and make its pictures: `python -m workbooks.tutorial`.
 
 The page itself is the script: its commands are run, and its tables are typed into the workbook.
 """
@@ -17,7 +17,7 @@ import openpyxl
 
 from dtdp_xl import cli
 
-PAGE = Path(__file__).parents[1] / "docs" / "tutorial.md"
+PAGE = Path(__file__).parents[1] / "docs" / "guide" / "tutorial.md"
 _BOOK = "summer.xlsx"
 _STEP = re.compile(r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(images/(?P<picture>[\w-]+)\.png\)", re.M)
 # Each picture's sheet, its printed page, and how much of its height is kept, as a share of its width.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from dtdp_xl.books.live.automation import ExcelError
-from dtdp_xl.books.live.library import BACK_ENDS
+from dtdp_xl.books.excel.automation import ExcelError
+from dtdp_xl.books.excel.library import BACK_ENDS
 
 _TITLE = "DTDP"
 _ESCAPE_KEY = 0x1B

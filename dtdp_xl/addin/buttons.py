@@ -9,7 +9,7 @@ from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.host import Host
 from dtdp_xl.addin.log import cause_of, note_failure
 from dtdp_xl.addin.watch import Watch
-from dtdp_xl.books.live import LiveBook
+from dtdp_xl.books.excel.book import LiveBook
 from dtdp_xl.cells.ownership import RESULT_PAGES
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import DtdpError, InputError
@@ -59,8 +59,8 @@ class Buttons:
 
     def check(self) -> str:
         from dtdp_xl.api import read_book
-        from dtdp_xl.planning.check import check_problem
         from dtdp_xl.report.wording import say_count
+        from dtdp_xl.solving import check_problem
 
         self._bridge.say("checking the inputs")
         problem = read_book(self._book)
@@ -69,7 +69,8 @@ class Buttons:
         return _listed(f"{verdict} Worth a look:", warnings) if warnings else verdict
 
     def what_if(self) -> str:
-        from dtdp_xl.studies.sweep import run_sweep, sweep_page
+        from dtdp_xl.studies.sweep import run_sweep
+        from dtdp_xl.studies.sweep_page import sweep_page
 
         variations = [part.strip() for part in self._bridge("asked variations").split("|") if part.strip()]
         self._bridge.say("reading the workbook")
@@ -86,7 +87,7 @@ class Buttons:
 
     def send_quotes(self) -> str:
         from dtdp_xl.inputs.reader import read_problem
-        from dtdp_xl.report.replies import record_quotes
+        from dtdp_xl.report.sent_quotes import record_quotes
 
         self._bridge.say("reading the workbook")
         grids = self._book.read_grids()
@@ -128,7 +129,7 @@ class Buttons:
         return _listed(f"{message} All is written, but Excel refused some of the looks.".strip(), refused)
 
     def _open_starter(self, name: str, kind: Literal["template", "example"]) -> str:
-        from dtdp_xl.books.starters import write_starter
+        from dtdp_xl.starters.writing import write_starter
 
         return self._open(name, lambda path: write_starter(path, kind))
 

@@ -12,8 +12,9 @@ from dtdp_xl.addin import scratch, tour
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.finding import Finding, NotSettledError, attempt
 from dtdp_xl.api import read_book, solve_problem
-from dtdp_xl.books.live import ExcelError, LiveBook
-from dtdp_xl.books.live.reading import read_grid
+from dtdp_xl.books.excel.automation import ExcelError
+from dtdp_xl.books.excel.book import LiveBook
+from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.cells.grid import Cell, ErrorCell, Grid
 from dtdp_xl.cells.notation import FormattedNumber
 from dtdp_xl.cells.page import Page

@@ -10,11 +10,11 @@ from importlib import import_module
 from importlib.metadata import requires, version
 from pathlib import Path
 
+from dtdp_xl.addin.excel_support import load_excel_support
 from dtdp_xl.addin.finding import Finding, attempt
 from dtdp_xl.addin.host import Host, InstallError
 from dtdp_xl.addin.install import installed_record, script_bytes
 from dtdp_xl.addin.log import last_failure
-from dtdp_xl.addin.macros import load_excel_support
 from dtdp_xl.installation import advice, how_to_install_addin, how_to_repair
 
 # What to import, where a package's own name would load too little to show a fault.
@@ -94,10 +94,10 @@ def _package(name: str) -> str:
 def _solver() -> str:
     """Two orders and time for one, solved by HiGHS through PuLP."""
     from dtdp_xl.model.order import Order
-    from dtdp_xl.model.plan import Contract
     from dtdp_xl.model.problem import Problem
+    from dtdp_xl.model.settings import Contract
     from dtdp_xl.model.timeline import Timeline
-    from dtdp_xl.planning.contracts import solve_problem
+    from dtdp_xl.solving import solve_problem
 
     orders = [
         Order(retailer=name, retail_price=9, market_price=price, unit_cost=1, mean_demand=1, std_dev=0, time_per_unit=1)

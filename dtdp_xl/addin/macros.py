@@ -8,12 +8,13 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
 from typing import Any
 
+from dtdp_xl.addin.excel_support import load_excel_support
 from dtdp_xl.addin.host import Host
 from dtdp_xl.addin.log import logged
 
@@ -43,22 +44,6 @@ def rehearse() -> None:
     for module in walk_packages([str(Path(__file__).parents[1])], "dtdp_xl."):
         if not module.name.endswith("__main__"):
             import_module(module.name)
-
-
-def load_excel_support(host: Host) -> Any:
-    """xlwings, ready to reach Excel. If it is not, this raises the cause."""
-    if sys.platform == "win32" and "win32com.client" not in sys.modules:
-        # pywin32 keeps what it learns of Excel in the temporary folder, where a clean-up leaves half of it.
-        win32com = import_module("win32com")
-        with suppress(OSError):
-            host.com_cache.mkdir(parents=True, exist_ok=True)
-            vars(win32com)["__gen_path__"] = str(host.com_cache)
-            win32com.gen_py.__path__ = [str(host.com_cache)]
-    from dtdp_xl.books.live.library import BACK_ENDS, load_back_end, load_xlwings
-
-    if sys.platform in BACK_ENDS:
-        load_back_end(sys.platform)
-    return load_xlwings()
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from dtdp_xl.addin.host import SOURCES, Host, InstallError
-from dtdp_xl.books.live.library import load_xlwings
+from dtdp_xl.books.excel.library import load_xlwings
 from dtdp_xl.installation import advice, how_to_examine, how_to_install_addin
 from dtdp_xl.udfs import DECLARATIONS
 from dtdp_xl.udfs.declare import Argument, Declaration, Passed

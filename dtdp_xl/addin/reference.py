@@ -1,11 +1,11 @@
-"""The reference in docs/functions.md, from the declarations: `python -m dtdp_xl.addin.reference PAGE`."""
+"""The reference in docs/reference/functions.md, from the declarations: `python -m dtdp_xl.addin.reference PAGE`."""
 
 import sys
 from pathlib import Path
 
 from dtdp_xl.addin.modules import FUNCTIONS
 
-_MARK = "<!-- The rest is made by: python -m dtdp_xl.addin.reference docs/functions.md -->\n"
+_MARK = "<!-- The rest is made by: python -m dtdp_xl.addin.reference docs/reference/functions.md -->\n"
 
 
 def with_reference(page: str) -> str:

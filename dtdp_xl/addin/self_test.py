@@ -13,9 +13,9 @@ from typing import Any
 
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.checklist import Checklist
+from dtdp_xl.addin.excel_support import load_excel_support
 from dtdp_xl.addin.finding import Finding
 from dtdp_xl.addin.host import ADDIN_NAME, Host, InstallError
-from dtdp_xl.addin.macros import load_excel_support
 from dtdp_xl.addin.scratch import write_order_book
 
 _SECONDS_FOR_EXCEL = 90

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 import xlsxwriter
 
 from dtdp_xl.addin.modules import FUNCTIONS, source_text
-from dtdp_xl.books.lambdas import LAMBDA_NAMES
 from dtdp_xl.report.layout import GREY, NAVY, RED, text_height
+from dtdp_xl.starters.lambdas import LAMBDA_NAMES
 
 
 class Check(NamedTuple):

@@ -9,18 +9,21 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import IO, Any, TypeAlias
 
-from dtdp_xl.books.file import Contents, FileBook, file_of, saving
-from dtdp_xl.books.formats import identify
-from dtdp_xl.books.paths import AnyPath, earlier_file, solved_name
-from dtdp_xl.books.refusals import refusal
+from dtdp_xl.books.common.refusals import refusal
+from dtdp_xl.books.file.book import Contents, FileBook, file_of, saving
+from dtdp_xl.books.file.read.formats import identify
+from dtdp_xl.books.file.write.targets import AnyPath, earlier_file, solved_name
 from dtdp_xl.books.tables import TableBook, is_frame
 from dtdp_xl.cells.book import Book
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
-from dtdp_xl.inputs.names import match_sheet
-from dtdp_xl.inputs.schema import ORDERS, REPLIES, SETTINGS, Sheet
-from dtdp_xl.inputs.sheets import NEEDED_SHEETS, is_input_sheet
+from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, is_input_sheet
+from dtdp_xl.inputs.text.names import match_sheet
 
 # A path, a binary file object, an openpyxl.Workbook, an xlwings.Book, a mapping of tables, or any `Book`.
 AnyBook: TypeAlias = Any
@@ -44,13 +47,13 @@ def open_book(
     if _is_file(source):
         return FileBook(file_of(source), encoding=encoding, needed=needed, reads_back=reads_back)
     if _is_instance(source, "openpyxl", "Workbook"):
-        from dtdp_xl.books.loaded.book import LoadedBook
+        from dtdp_xl.books.openpyxl.book import LoadedBook
 
         return LoadedBook(source, needed)
     if _is_instance(source, "xlwings", "Book"):
-        from dtdp_xl.books import live
+        from dtdp_xl.books.excel.book import open_book as open_live_book
 
-        return live.open_book(source)
+        return open_live_book(source)
     if is_frame(source):
         return TableBook(MappingProxyType({needed[0].name: source}), needed)
     if isinstance(source, Book) and not isinstance(source, type):

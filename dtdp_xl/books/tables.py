@@ -5,17 +5,19 @@ from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from os import PathLike
 from typing import Any
 
-from dtdp_xl.books.read.builder import GridBuilder
-from dtdp_xl.books.values import python_cell
-from dtdp_xl.books.wanted import read_wanted
+from dtdp_xl.books.common.grid_builder import GridBuilder
+from dtdp_xl.books.common.values import python_cell
+from dtdp_xl.books.common.wanted import read_wanted
 from dtdp_xl.cells import ownership
 from dtdp_xl.cells.additions import added_values, title_of
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
-from dtdp_xl.inputs.names import match_field, match_sheet
-from dtdp_xl.inputs.schema import ORDERS, SETTINGS, Sheet
-from dtdp_xl.inputs.sheets import NEEDED_SHEETS
+from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
+from dtdp_xl.inputs.text.names import match_field, match_sheet
 
 _FORMS = "a DataFrame, a list of rows, a list of dicts, or a dict of columns or of settings"
 # What pandas calls a column whose header was blank.

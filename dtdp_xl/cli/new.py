@@ -26,7 +26,7 @@ def register(commands: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from dtdp_xl.books.starters import write_starter
+    from dtdp_xl.starters.writing import write_starter
 
     path: Path = options.path
     if not path.suffix and not path.is_dir():

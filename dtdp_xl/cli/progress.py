@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Self
 
-from dtdp_xl.books.overview import BookResult, PlanSummary
+from dtdp_xl.batch.overview import BookResult, PlanSummary
 from dtdp_xl.model.plan import Status, relative_gap
 from dtdp_xl.report.wording import promised_percent, say_count, say_money
 from dtdp_xl.solve.control import Progress

@@ -28,7 +28,8 @@ def register(commands: Any) -> None:
 def _quote(options: argparse.Namespace) -> int:
     from dtdp_xl.api import quotes_to_record
     from dtdp_xl.books.adapters import save_pages
-    from dtdp_xl.books.paths import means_folder, solved_name
+    from dtdp_xl.books.file.write.targets import solved_name
+    from dtdp_xl.paths import means_folder
 
     book: Path = options.book
     page, message = quotes_to_record(book, options.contract, **inputs_of(options))

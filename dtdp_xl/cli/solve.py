@@ -42,9 +42,9 @@ def _solve(options: argparse.Namespace) -> int:
     if options.overview and Path(options.overview).suffix.lower() not in (".xlsx", ".xlsm"):
         options.usage_error("--overview needs a name that ends in .xlsx")
 
-    from dtdp_xl.batch import UsageError, solve_books
+    from dtdp_xl.batch.run import UsageError, solve_books
     from dtdp_xl.cli.progress import Display, print_record
-    from dtdp_xl.model.plan import Contract
+    from dtdp_xl.model.settings import Contract
 
     inputs, books = inputs_of(options), _books(options, options.overview)
     try:
@@ -71,9 +71,10 @@ def _solve(options: argparse.Namespace) -> int:
 
 def _check(options: argparse.Namespace) -> int:
     from dtdp_xl.api import read_book
-    from dtdp_xl.batch import BookResult, failure
+    from dtdp_xl.batch.overview import BookResult
+    from dtdp_xl.batch.run import failure
     from dtdp_xl.cli.progress import Display, print_record
-    from dtdp_xl.planning.check import check_problem
+    from dtdp_xl.solving import check_problem
 
     inputs, books, results = inputs_of(options), _books(options), []
     with Display(len(books)) as display:
@@ -94,6 +95,6 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _books(options: argparse.Namespace, overview: str | None = None) -> list[Path]:
-    from dtdp_xl.books.paths import find_books
+    from dtdp_xl.paths import find_books
 
     return find_books(options.books, leave_out=[Path(path) for path in (options.settings, overview) if path])

@@ -27,9 +27,9 @@ def register(commands: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from dtdp_xl.books.file import check_target, write_pages
-    from dtdp_xl.books.paths import earlier_file
-    from dtdp_xl.books.write.atomic import atomic_save, check_writable
+    from dtdp_xl.books.file.book import check_target, write_pages
+    from dtdp_xl.books.file.write.atomic import atomic_save, check_writable
+    from dtdp_xl.books.file.write.targets import earlier_file
     from dtdp_xl.cli.progress import counting_bar
     from dtdp_xl.studies.thesis.experiment import run_study
     from dtdp_xl.studies.thesis.pages import agreement_columns, study_csv, study_pages

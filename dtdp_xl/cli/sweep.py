@@ -10,8 +10,7 @@ from dtdp_xl.cli.flags import add_input_flags, add_solver_flags, inputs_of, solv
 from dtdp_xl.errors import InputError
 
 if TYPE_CHECKING:
-    from dtdp_xl.studies.sweep import SweepResult
-    from dtdp_xl.studies.sweep_result import PlanFigures
+    from dtdp_xl.studies.sweep_result import PlanFigures, SweepResult
 
 _WRONG_USAGE = 2
 
@@ -40,12 +39,14 @@ def register(commands: Any) -> None:
 
 def _run(options: argparse.Namespace) -> int:
     from dtdp_xl.books.adapters import read_inputs
-    from dtdp_xl.books.file import check_target, write_pages
-    from dtdp_xl.books.paths import means_folder, solved_name
+    from dtdp_xl.books.file.book import check_target, write_pages
+    from dtdp_xl.books.file.write.targets import solved_name
     from dtdp_xl.cli.progress import counting_bar
+    from dtdp_xl.paths import means_folder
     from dtdp_xl.solve.control import stop_on_ctrl_c
-    from dtdp_xl.studies.sweep import refuse_set_and_varied, run_sweep, sweep_page
+    from dtdp_xl.studies.sweep import refuse_set_and_varied, run_sweep
     from dtdp_xl.studies.sweep_cases import parse_variations
+    from dtdp_xl.studies.sweep_page import sweep_page
 
     inputs = inputs_of(options)
     overrides = _with_solver_flags(inputs["overrides"], options)
@@ -77,8 +78,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _with_solver_flags(overrides: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
     """The flags as values of their settings, so that the sheet lists them. As in `solve`, they win over `--set`."""
-    from dtdp_xl.inputs.overrides import match_input
-    from dtdp_xl.inputs.schema import SETTINGS
+    from dtdp_xl.inputs.schema.settings import SETTINGS
+    from dtdp_xl.inputs.sheets.overrides import match_input
 
     flags = solver_settings_of(options)
     if "gap" in flags:

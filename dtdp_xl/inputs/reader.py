@@ -4,37 +4,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from dtdp_xl.cells.grid import Cell, Grid
-from dtdp_xl.inputs.calendar import read_calendar
-from dtdp_xl.inputs.evidence import evidence_of
-from dtdp_xl.inputs.findings import Findings, Place
-from dtdp_xl.inputs.history import read_history
-from dtdp_xl.inputs.last_solved import read_last_solved
-from dtdp_xl.inputs.line_names import LineNames
-from dtdp_xl.inputs.lines import production_lines, read_weeks
-from dtdp_xl.inputs.names import key
-from dtdp_xl.inputs.order_columns import OrderColumns
-from dtdp_xl.inputs.order_routes import OrderRoutes
-from dtdp_xl.inputs.order_rows import order_rows
-from dtdp_xl.inputs.orders import OrderBuilder
-from dtdp_xl.inputs.overrides import Overrides, read_overrides, scaled
-from dtdp_xl.inputs.replies import Replies
-from dtdp_xl.inputs.routing import Routing, read_routing
-from dtdp_xl.inputs.schema import (
-    CALENDAR,
-    HISTORY,
-    LINES,
-    ORDERS,
-    REPLIES,
-    ROUTING,
-    SEASON,
-    SETTINGS,
-    Kind,
-    Sheet,
-)
-from dtdp_xl.inputs.season_curves import read_curves
-from dtdp_xl.inputs.settings import TIMES, Setup, read_settings
-from dtdp_xl.inputs.sheets import NEEDED_SHEETS, OPTIONAL_SHEETS, find_grid, optional_table, refuse_missing
-from dtdp_xl.inputs.table import Table, find_table
+from dtdp_xl.inputs.orders.builder import OrderBuilder
+from dtdp_xl.inputs.orders.routes import OrderRoutes
+from dtdp_xl.inputs.orders.rows import order_rows
+from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
+from dtdp_xl.inputs.schema.fields import Kind, Sheet
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
+from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.calendar import read_calendar
+from dtdp_xl.inputs.sheets.evidence import evidence_of
+from dtdp_xl.inputs.sheets.history import read_history
+from dtdp_xl.inputs.sheets.last_solved import read_last_solved
+from dtdp_xl.inputs.sheets.line_names import LineNames
+from dtdp_xl.inputs.sheets.lines import production_lines, read_weeks
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, OPTIONAL_SHEETS, find_grid, optional_table, refuse_missing
+from dtdp_xl.inputs.sheets.order_columns import OrderColumns
+from dtdp_xl.inputs.sheets.overrides import Overrides, read_overrides, scaled
+from dtdp_xl.inputs.sheets.reply_rows import Replies
+from dtdp_xl.inputs.sheets.routing import Routing, read_routing
+from dtdp_xl.inputs.sheets.season_curves import read_curves
+from dtdp_xl.inputs.sheets.settings import TIMES, Setup, read_settings
+from dtdp_xl.inputs.table.findings import Findings, Place
+from dtdp_xl.inputs.table.table import Table, find_table
+from dtdp_xl.inputs.text.names import key
 from dtdp_xl.limits import MAX_ORDERS
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine

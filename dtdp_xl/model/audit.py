@@ -9,11 +9,13 @@ from dtdp_xl.errors import AuditError
 from dtdp_xl.model.arrays import Bools, Floats, Ints
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.negotiation import declined_price, is_counter_offer
-from dtdp_xl.model.plan import PROOF_TOLERANCE, Contract, Plan, PlannedOrder
+from dtdp_xl.model.plan import PROOF_TOLERANCE, Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column, planned_routes, planned_terms
-from dtdp_xl.model.problem import Pricing, Problem
+from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects, required_profit
 from dtdp_xl.model.schedule import may_be_late
+from dtdp_xl.model.settings import Contract, Pricing
 from dtdp_xl.model.split_delivery import first_quantities
 from dtdp_xl.model.split_offers import may_split
 

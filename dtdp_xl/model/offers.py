@@ -13,8 +13,6 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects
 from dtdp_xl.model.split_offers import may_split, split_offers
 
-__all__ = ["Menu", "dtdp_menu", "market_menu"]
-
 _CASES_AT_ONCE = 100_000
 
 

@@ -11,7 +11,7 @@ from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.faults import Amount, Count, Fault, Positive, PositiveCount, Spread, refuse, type_faults
 from dtdp_xl.model.plant import Route
 from dtdp_xl.model.replies import Reply, Terms
-from dtdp_xl.model.timeline import SeasonCurve
+from dtdp_xl.model.season_curve import SeasonCurve
 
 AGREED_TERMS = ("agreed_price", "agreed_due", "agreed_quantity")
 # A firm order may do without these, and a route may give those.

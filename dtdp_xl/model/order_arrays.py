@@ -14,8 +14,9 @@ from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.route_arrays import RouteArrays
+from dtdp_xl.model.season_curve import SeasonCurve
 from dtdp_xl.model.settings import Settings
-from dtdp_xl.model.timeline import SeasonCurve, Timeline
+from dtdp_xl.model.timeline import Timeline
 
 # Keeps formulas finite once all demand has passed.
 LEAST_SHARE = 1e-30

@@ -10,26 +10,10 @@ from typing import Any, TypeVar
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.model.forecast import Forecast, StressTest
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.planned_order import Line, Lot, PlannedOrder
+from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.printing import order_records, printed_orders
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
-
-__all__ = [
-    "PROOF_TOLERANCE",
-    "BrokenPromise",
-    "Contract",
-    "Line",
-    "Lot",
-    "Plan",
-    "PlannedOrder",
-    "Solution",
-    "Status",
-    "TimeValue",
-    "is_proven_ahead",
-    "named_contracts",
-    "relative_gap",
-]
 
 # A bound this close to the profit, as a share of it, differs by the rounding of doubles alone.
 PROOF_TOLERANCE = 1e-9

@@ -3,8 +3,9 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date
 
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.faults import Amount, Positive, refuse, type_faults
-from dtdp_xl.model.timeline import Calendar, Timeline
+from dtdp_xl.model.timeline import Timeline
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from dtdp_xl.model.demand import Known
 from dtdp_xl.model.money import price_of_ticks
 from dtdp_xl.model.negotiation import highest_price
 from dtdp_xl.model.newsvendor import RATIO_TOLERANCE, Newsvendor
-from dtdp_xl.model.problem import Pricing, Problem
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import Prospects
+from dtdp_xl.model.settings import Pricing
 
 # At the salvage value a retailer would order without end, so prices stay this share of r − g + b above it.
 _SALVAGE_MARGIN = 1e-6

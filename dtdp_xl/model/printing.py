@@ -1,4 +1,4 @@
-"""A plan's orders for a Python prompt: as records, and as a few printed lines."""
+"""Orders in plain forms: as records, as a few printed lines, and as a list of names."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +11,7 @@ _TERMS = ("price", "due", "quantity", "first_quantity", "line", "start", "finish
 _RETAILER_FIGURES = ("retailer_profit", "floor")
 _TIMES = ("due", "start", "finish")
 _ORDERS_PRINTED = 5
+_NAMES_LISTED = 8
 
 
 def order_records(
@@ -42,3 +43,9 @@ def printed_orders(problem: Problem, accepted: Sequence[PlannedOrder]) -> list[s
     ]
     more = len(accepted) - len(rows)
     return [*rows, f"  and {more:,} more; see .records()"] if more else rows
+
+
+def list_names(problem: Problem, orders: Sequence[int], most: int = _NAMES_LISTED) -> str:
+    """The names of the orders at these positions, in book order, cut short if there are many."""
+    names = [problem.orders[number].name for number in sorted(set(orders))]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -15,10 +15,8 @@ from dtdp_xl.model.order_arrays import OrderArrays
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.plant_time import PlantTime
 from dtdp_xl.model.replies import Reply
-from dtdp_xl.model.settings import Lateness, Method, Pricing, Settings, settings_faults
+from dtdp_xl.model.settings import Lateness, Settings
 from dtdp_xl.model.timeline import Timeline
-
-__all__ = ["ERRORS", "Method", "Pricing", "Problem", "Settings", "settings_faults", "timing_faults"]
 
 ERRORS = ("demand_error", "retail_price_error", "waiting_error")
 _VALID_DAYS = 14

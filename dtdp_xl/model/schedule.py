@@ -6,9 +6,9 @@ from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.negotiation import is_counter_offer
-from dtdp_xl.model.plan import Contract
 from dtdp_xl.model.planned_order import Lot, PlannedOrder
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 
 
 def may_be_late(problem: Problem, contract: Contract, menu: Menu) -> Bools:

@@ -16,11 +16,9 @@ import numpy as np
 
 from dtdp_xl.limits import MAX_CALENDAR_DAYS, MAX_DUE_DATES, MAX_NUMBER
 from dtdp_xl.model.arrays import Floats, Numbers
-from dtdp_xl.model.calendar import Calendar, calendar_faults
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.faults import Fault, refuse
 from dtdp_xl.model.season_curve import SeasonCurve
-
-__all__ = ["Calendar", "DueDates", "SeasonCurve", "Timeline", "calendar_faults", "day_number", "timeline_faults"]
 
 DueDates = int | Literal["daily", "weekly"] | tuple[float, ...]
 

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from dtdp_xl.errors import DtdpError
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.model.problem import Method, Problem
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Method
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.highs import PulpError
 

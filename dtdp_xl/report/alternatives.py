@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtdp_xl.advice.alternatives import MOST_GIVEN_UP, dates_tried
+from dtdp_xl.advice.quoting.alternatives import MOST_GIVEN_UP, dates_tried
 from dtdp_xl.cells.page import Page
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan

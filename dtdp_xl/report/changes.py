@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from dtdp_xl.advice.changes import Change, plan_changes
+from dtdp_xl.advice.orders.changes import Change, plan_changes
 from dtdp_xl.cells.page import Page, Value
-from dtdp_xl.model.plan import Contract, Solution
+from dtdp_xl.model.plan import Solution
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, TableColumn
 from dtdp_xl.report.wording import Units, price_format, say_count, say_money

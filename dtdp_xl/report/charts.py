@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtdp_xl.advice.outlook import gain_after_waiting
-from dtdp_xl.advice.verdict import verdict_of
+from dtdp_xl.advice.orders.outlook import gain_after_waiting
+from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.cells.page import Area, Axis, Chart, Page, Series
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.plan_arrays import LotArrays
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout
 from dtdp_xl.report.canvas import BREAK, HEIGHT, WIDTH, Canvas, Point, number_axis, sample, scatter
 from dtdp_xl.report.layout import BLUE, GREY, ORANGE, PALE_GREY

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtdp_xl.advice.outlook import gain_after_waiting, plan_outlook
-from dtdp_xl.advice.standing import Standing, standings
+from dtdp_xl.advice.orders.outlook import gain_after_waiting, plan_outlook
+from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from dtdp_xl.advice.outlook import market_outlook, plan_outlook
-from dtdp_xl.advice.reasons import rejection_reasons
-from dtdp_xl.advice.standing import Standing, answered_counter_offers, standings
-from dtdp_xl.advice.walk_away import counter_worth
+from dtdp_xl.advice.orders.outlook import market_outlook, plan_outlook
+from dtdp_xl.advice.orders.reasons import rejection_reasons
+from dtdp_xl.advice.orders.standing import Standing, answered_counter_offers, standings
+from dtdp_xl.advice.time_value.walk_away import counter_worth
 from dtdp_xl.cells.page import Area, Page, Value
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.split_offers import may_split
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, PERCENT, TableColumn

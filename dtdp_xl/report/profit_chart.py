@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from dtdp_xl.cells.page import Chart, Series
-from dtdp_xl.model.plan import Contract, Solution
+from dtdp_xl.model.plan import Solution
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.canvas import Canvas, number_axis, scatter
 from dtdp_xl.report.layout import BLUE, MONEY, ORANGE
 

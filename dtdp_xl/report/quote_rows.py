@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
-from dtdp_xl.advice.headroom import largest_quantities
-from dtdp_xl.advice.outlook import gain_after_waiting
-from dtdp_xl.advice.standing import OPEN_OFFERS, Standing, standings
+from dtdp_xl.advice.orders.outlook import gain_after_waiting
+from dtdp_xl.advice.orders.standing import OPEN_OFFERS, Standing, standings
+from dtdp_xl.advice.quoting.headroom import largest_quantities
 from dtdp_xl.cells.page import Value
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.plan import Contract, Plan, PlannedOrder
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 
 ALTERNATIVE, NOT_QUOTED = "Alternative", "Not quoted"
 # What has shipped or is lost has no place on a quote.

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from dtdp_xl.advice.alternatives import alternatives
+from dtdp_xl.advice.quoting.alternatives import alternatives
 from dtdp_xl.cells.page import Area, Page, Style, Value
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, TableColumn
 from dtdp_xl.report.quote_rows import ALTERNATIVE, QuoteRow, quote_blocks

@@ -2,9 +2,9 @@
 
 import math
 
-from dtdp_xl.advice.reasons import Cause, Reason
+from dtdp_xl.advice.orders.reasons import Cause, Reason
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.plan import Contract
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.wording import Units, say_money
 
 

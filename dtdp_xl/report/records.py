@@ -3,7 +3,8 @@
 from datetime import datetime
 from typing import Any
 
-from dtdp_xl.model.plan import Lot, Plan, PlannedOrder, Solution
+from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.planned_order import Lot, PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.timeline import Timeline
 

@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from dtdp_xl.cells.page import Axis, Chart, Series
-from dtdp_xl.model.plan import Lot, Plan
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import Lot
 from dtdp_xl.report.canvas import BREAK, HEIGHT, WIDTH, Canvas, Point, number_axis, scatter
 from dtdp_xl.report.layout import BLUE, GREY, NAVY, ORANGE
 

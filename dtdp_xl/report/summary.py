@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from dtdp_xl.advice.verdict import judged_profit
+from dtdp_xl.advice.verdict.comparison import judged_profit
 from dtdp_xl.cells.page import Area, Page, Style, Value
 from dtdp_xl.model.forecast import StressTest
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import figures, layout, menu
 from dtdp_xl.report.canvas import Canvas
 from dtdp_xl.report.figures import Figure

@@ -3,8 +3,9 @@
 from dtdp_xl.cells.page import Value
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.layout import table_rows
 from dtdp_xl.report.menu import menu_columns
 from dtdp_xl.report.plan import PlanTable

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from dtdp_xl.advice.fairness import closure_warning, finer_price_step, late_for_free, rounding_loss
-from dtdp_xl.advice.outlook import gain_after_waiting
-from dtdp_xl.advice.verdict import SMALL_LEAD, Conclusion, Verdict, judged_profit, verdict_of
-from dtdp_xl.advice.warnings import why_nothing_is_accepted
-from dtdp_xl.model.plan import Contract, Plan, Solution
+from dtdp_xl.advice.orders.outlook import gain_after_waiting
+from dtdp_xl.advice.verdict.comparison import SMALL_LEAD, Conclusion, Verdict, judged_profit, verdict_of
+from dtdp_xl.advice.verdict.fairness import closure_warning, finer_price_step, late_for_free, rounding_loss
+from dtdp_xl.advice.verdict.warnings import why_nothing_is_accepted
+from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.plan_arrays import planned_column
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.wording import say_count, say_money, say_percent
 
 

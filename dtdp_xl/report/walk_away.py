@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dtdp_xl.advice.walk_away import open_orders, walk_away_prices
+from dtdp_xl.advice.time_value.walk_away import open_orders, walk_away_prices
 from dtdp_xl.cells.page import Area, Page, Style, Value
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.menu import Menu

@@ -7,7 +7,8 @@ import numpy as np
 
 from dtdp_xl.cells.page import Value
 from dtdp_xl.model.arrays import Numbers
-from dtdp_xl.model.plan import Contract, Plan, Status
+from dtdp_xl.model.plan import Plan, Status
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.timeline import Timeline
 
 CONTRACT_NAMES = {

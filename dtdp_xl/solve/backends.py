@@ -9,7 +9,7 @@ from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.limits import MAX_PAIRS
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.plan import relative_gap
-from dtdp_xl.model.problem import Method
+from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.canonical import canonical_rows
 from dtdp_xl.solve.control import Effort
 from dtdp_xl.solve.highs import HIGHS_PROOF_TOLERANCE, run_highs

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from dtdp_xl.model.plan import Contract
+from dtdp_xl.model.settings import Contract
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The list of steps, in an order such that some optimal plan is a subsequence of it. docs/solver.md gives the proof."""
+"""The list of steps, in an order such that some optimal plan is a subsequence of it."""
 
 from dataclasses import dataclass, replace
 

@@ -6,19 +6,16 @@ from concurrent.futures import Executor
 from functools import partial
 from itertools import product
 
-from dtdp_xl.advice.verdict import verdict_of
+from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
-from dtdp_xl.inputs.overrides import match_input
-from dtdp_xl.inputs.parse import as_text
 from dtdp_xl.inputs.reader import read_problem
+from dtdp_xl.inputs.sheets.overrides import match_input
+from dtdp_xl.inputs.text.parse import as_text
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
-from dtdp_xl.studies.sweep_page import sweep_page
 from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase, SweepResult
 from dtdp_xl.workers import run_tasks, task_stop
-
-__all__ = ["SweepResult", "refuse_set_and_varied", "run_sweep", "sweep_page"]
 
 _ISSUES_PER_CASE = 3
 
@@ -86,7 +83,7 @@ def _require_readable(read: Callable[[Sequence[Step]], Problem], cases: Sequence
 
 
 def _solve_case(read: Callable[[Sequence[Step]], Problem], steps: tuple[Step, ...]) -> SweepCase:
-    from dtdp_xl.planning.contracts import solve_problem
+    from dtdp_xl.solving import solve_problem
 
     solution = solve_problem(read(steps), stop=task_stop())
     if not (solution.dtdp and solution.fwpt):

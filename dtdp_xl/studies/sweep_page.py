@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from dtdp_xl.advice.verdict import SMALL_LEAD
+from dtdp_xl.advice.verdict.comparison import SMALL_LEAD
 from dtdp_xl.cells.page import Area, Axis, Chart, Page, Series, Style, Value
 from dtdp_xl.report.layout import (
     BLUE,

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
-from dtdp_xl.books.live.values import cell_of
-from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.books.common.serials import DateSystem
+from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.books.tables import is_frame, table_rows
 from dtdp_xl.cells.grid import Cell
-from dtdp_xl.inputs.parse import is_blank
+from dtdp_xl.inputs.text.parse import is_blank
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from dtdp_xl.books.live.values import cell_of
+from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.errors import InputError, Issue
-from dtdp_xl.inputs.schema import Kind
+from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers
 from dtdp_xl.udfs.block import Block, is_flat, is_series

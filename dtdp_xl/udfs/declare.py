@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, TypeVar, cast
 
-from dtdp_xl.books.live.library import load_xlwings
-from dtdp_xl.books.live.reading import merged_down, read_cells
-from dtdp_xl.books.live.sheet import LiveSheet, area_of, automation_of, date_system
-from dtdp_xl.books.live.values import ERROR_CODES
+from dtdp_xl.books.excel.library import load_xlwings
+from dtdp_xl.books.excel.reading import merged_down, read_cells
+from dtdp_xl.books.excel.sheet import LiveSheet, area_of, automation_of, date_system
+from dtdp_xl.books.excel.values import ERROR_CODES
 from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
 from dtdp_xl.udfs.block import Block
 

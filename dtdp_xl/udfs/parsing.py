@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dtdp_xl.books.live.values import cell_of
+from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.cells.grid import Cell, ErrorCell
-from dtdp_xl.inputs.parse import Convention, UnreadableError, describe, parse_cell
-from dtdp_xl.inputs.schema import Kind
+from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.text.parse import Convention, UnreadableError, describe, parse_cell
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.arrays import Floats
 from dtdp_xl.model.demand import Distribution

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from dtdp_xl.books.live.values import cell_of
+from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.cells.grid import Cell, ErrorCell, Grid
 from dtdp_xl.cells.page import Value
 from dtdp_xl.errors import InputError, Issue
-from dtdp_xl.inputs.names import identity
-from dtdp_xl.inputs.parse import as_text, describe, is_blank
 from dtdp_xl.inputs.reader import read_problem
+from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.inputs.text.parse import as_text, describe, is_blank
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.udfs.block import Block
 from dtdp_xl.udfs.declare import BadArgumentError

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dtdp_xl.inputs.schema import Kind
+from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers
 from dtdp_xl.model.demand import Demand, Distribution, History, Known, demand_of
 from dtdp_xl.model.newsvendor import Newsvendor

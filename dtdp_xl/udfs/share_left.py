@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.cells.grid import Cell
-from dtdp_xl.inputs.dates import dateline
-from dtdp_xl.inputs.parse import describe
-from dtdp_xl.inputs.schema import Kind
+from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.text.dates import dateline
+from dtdp_xl.inputs.text.parse import describe
 from dtdp_xl.model.arrays import Floats
-from dtdp_xl.model.timeline import SeasonCurve, Timeline, day_number
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.udfs.block import Block
 from dtdp_xl.udfs.cases import CellCases
 from dtdp_xl.udfs.declare import BadArgumentError

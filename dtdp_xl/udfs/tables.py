@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from dtdp_xl.cells.page import Value
-from dtdp_xl.inputs.parse import as_text, describe
+from dtdp_xl.inputs.text.parse import as_text, describe
 from dtdp_xl.model.offers import dtdp_menu as offers
-from dtdp_xl.model.plan import Contract, Solution, Status
-from dtdp_xl.model.problem import Pricing, Problem
+from dtdp_xl.model.plan import Solution, Status
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Pricing
 from dtdp_xl.report.tables import menu_rows, plan_rows
 from dtdp_xl.report.wording import say_status
 from dtdp_xl.udfs.arguments import table_function
@@ -81,7 +82,7 @@ def dtdp_walk_away(
 
 def _solved(problem: Problem, contract: Contract) -> tuple[Solution, tuple[str, ...]]:
     """The solution and its warnings, which say so if time ran out or the profit is only simulated."""
-    from dtdp_xl.planning.contracts import solve_problem
+    from dtdp_xl.solving import solve_problem
 
     solution = solve_problem(problem, (contract,))
     plan, gap = solution.plans[0], problem.settings.gap

@@ -147,5 +147,5 @@ def test_the_shipped_tour_and_reference_are_current(tmp_path):
 
     tour.write_tour(tmp_path / "tour.xlsx")
     assert parts(tmp_path / "tour.xlsx") == parts(ROOT / "workbooks" / "functions.xlsx")
-    page = (ROOT / "docs" / "functions.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "functions.md").read_text("utf-8")
     assert with_reference(page) == page

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dtdp_xl.books.live.language import Language
+from dtdp_xl.books.excel.language import Language
 
 GERMAN = Language(",", ".", ";", "J", "M", "T", "h", "m", "s", "Standard")
 TURKISH = Language(",", ".", ";", "y", "a", "g", "s", "d", "n", "Genel")

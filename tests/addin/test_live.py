@@ -9,16 +9,18 @@ import xlwings
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from dtdp_xl import read_book, write_book
-from dtdp_xl.books import file
-from dtdp_xl.books.live import ExcelError, LiveBook, open_book, painting, reading
-from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.books.common.serials import DateSystem
+from dtdp_xl.books.excel import painting, reading
+from dtdp_xl.books.excel.automation import ExcelError
+from dtdp_xl.books.excel.book import LiveBook, open_book
+from dtdp_xl.books.file import book as file
 from dtdp_xl.cells import ownership
 from dtdp_xl.cells.grid import ErrorCell
 from dtdp_xl.cells.page import Area, Axis, Chart, Page, Series, Style
 from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.planning.contracts import solve_problem
 from dtdp_xl.report.pages import result_pages
+from dtdp_xl.solving import solve_problem
 from tests.addin.simulator import part
 from tests.addin.windows import Com
 

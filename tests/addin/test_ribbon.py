@@ -12,10 +12,10 @@ from pyopenvba.interpreter import NOTHING
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.host import ADDIN_NAME, Host
 from dtdp_xl.addin.install import build
-from dtdp_xl.books import file
+from dtdp_xl.books.file import book as file
 from dtdp_xl.cells.page import Page
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 from dtdp_xl.studies.sweep import run_sweep
 from tests.addin.simulator import part
 from tests.libreoffice import require, soffice_command
@@ -76,7 +76,7 @@ def test_a_failure_is_explained_and_changes_nothing(excel, book, monkeypatch, tm
     excel.open_workbook(tmp_path / "solved.xlsx")
     excel.do(mishap)
     if not mishap:
-        monkeypatch.setattr("dtdp_xl.books.live.book.write_values", lambda *_: 1 / 0)
+        monkeypatch.setattr("dtdp_xl.books.excel.book.write_values", lambda *_: 1 / 0)
     titles, before = excel.titles, state(excel)
     (message,) = press(excel, "DtdpSolve")
     assert words in message

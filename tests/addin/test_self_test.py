@@ -8,7 +8,7 @@ from dtdp_xl.addin import checklist, self_test
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.finding import Finding, attempt
 from dtdp_xl.addin.host import Host
-from dtdp_xl.books.live import charts
+from dtdp_xl.books.excel import charts
 from dtdp_xl.cli import addin as addin_commands
 from dtdp_xl.cli import main
 from tests.addin.test_ribbon import press

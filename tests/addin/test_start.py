@@ -92,7 +92,7 @@ sys.meta_path.insert(0, Finder())
 @pytest.mark.parametrize(
     ("code", "kills"),
     [
-        ("import xlwings, dtdp_xl.books.live.library as library; library.load_xlwings()", True),
+        ("import xlwings, dtdp_xl.books.excel.library as library; library.load_xlwings()", True),
         ("from dtdp_xl.cli import main; main(['addin', 'build', '--out', 'a.xlam'])", False),
         ("from dtdp_xl.addin.doctor import examine_packages; list(examine_packages())", False),
         ("from dtdp_xl.addin.macros import rehearse; rehearse()", False),
@@ -106,5 +106,5 @@ def test_only_a_script_that_imports_xlwings_itself_keeps_its_exit_hook(tmp_path,
 
 
 def test_the_failed_import_that_xlwings_hides_is_raised():
-    program = "from dtdp_xl.books.live.library import load_back_end; load_back_end('win32')"
+    program = "from dtdp_xl.books.excel.library import load_back_end; load_back_end('win32')"
     assert "pywintypes" in subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from dtdp_xl.advice.outlook import market_outlook, plan_outlook
+from dtdp_xl.advice.orders.outlook import market_outlook, plan_outlook
 from dtdp_xl.model.demand import Distribution
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.quick_plans import first_come_solution
 

@@ -8,15 +8,15 @@ from itertools import accumulate
 import numpy as np
 import pytest
 
-from dtdp_xl.advice import alternatives
-from dtdp_xl.advice.headroom import largest_quantities
-from dtdp_xl.advice.reasons import Cause, rejection_reasons
+from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
+from dtdp_xl.advice.quoting import alternatives
+from dtdp_xl.advice.quoting.headroom import largest_quantities
 from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.offers import market_menu
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.plants import pays_penalty, shops_of, varied_plant
 from tests.quick_plans import first_come_solution

@@ -5,12 +5,13 @@ from itertools import accumulate
 
 import pytest
 
-from dtdp_xl.advice.reasons import Cause, rejection_reasons
+from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
 from dtdp_xl.model.offers import market_menu
-from dtdp_xl.model.plan import Contract, Status
+from dtdp_xl.model.plan import Status
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.quick_plans import first_come_solution, varied_problem
 

@@ -7,8 +7,8 @@ import pytest
 from benchmarks.random_books import random_problem
 from benchmarks.season import price_by_solving_again, walk_away_errors
 from dtdp_xl import Problem, ProductionLine, Route, Terms, Timeline, solve_problem
-from dtdp_xl.advice import time_cost
-from dtdp_xl.advice.walk_away import counter_worth, walk_away_prices
+from dtdp_xl.advice.time_value import time_cost
+from dtdp_xl.advice.time_value.walk_away import counter_worth, walk_away_prices
 from dtdp_xl.report.walk_away import walk_away_page
 from tests.builders import thesis_order
 from tests.plants import varied_plant

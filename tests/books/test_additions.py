@@ -11,7 +11,7 @@ import xlsxwriter
 from openxml_audit import OpenXmlValidator
 
 from dtdp_xl.books.adapters import open_book
-from dtdp_xl.books.file import read_grids, write_pages
+from dtdp_xl.books.file.book import read_grids, write_pages
 from dtdp_xl.cells.additions import uncovered
 from dtdp_xl.cells.page import Area, Page, Style
 from dtdp_xl.errors import InputError

@@ -5,9 +5,9 @@ import xlwt
 from msoffcrypto.format.ooxml import OOXMLFile
 from xlwt.CompoundDoc import XlsDoc
 
-from dtdp_xl.books import package
-from dtdp_xl.books.read.file import read_file
-from dtdp_xl.books.source import Stream
+from dtdp_xl.books.common.source import Stream
+from dtdp_xl.books.file.read.any_format import read_file
+from dtdp_xl.books.ooxml import package
 from dtdp_xl.errors import InputError
 from tests.books.samples import LINKS, book_with_rows, plain_book, rich_book
 from tests.ooxml import parts_of, save_parts

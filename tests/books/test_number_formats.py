@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from dtdp_xl.books.number_formats import cell_value
-from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.books.common.number_formats import cell_value
+from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.cells.notation import FormattedNumber, HoursAndMinutes
 
 

@@ -11,12 +11,12 @@ import pytest
 
 from dtdp_xl import ArgumentError, InputError, read_book, solve_problem, write_book
 from dtdp_xl.books.adapters import open_book
+from dtdp_xl.books.common.values import python_cell
 from dtdp_xl.books.tables import table_rows
-from dtdp_xl.books.values import python_cell
 from dtdp_xl.cells.grid import ErrorCell
 from dtdp_xl.cells.page import Page
 from tests.books.samples import HEADER, ORDERS, SETTINGS, plain_book
-from tests.books.test_loaded import EXAMPLE
+from tests.books.test_openpyxl import EXAMPLE
 
 FRAME = pd.DataFrame(ORDERS[1:], columns=HEADER)
 DAY = datetime(2027, 3, 4)

@@ -1,7 +1,7 @@
 import pytest
 
-from dtdp_xl.books.starters import starter_bytes
 from dtdp_xl.cli import main
+from dtdp_xl.starters.writing import starter_bytes
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.random_books import random_problem, save_as_workbook
-from dtdp_xl.books.file import read_grids
+from dtdp_xl.books.file.book import read_grids
 from dtdp_xl.cli import main
 from tests.books.samples import HEADER, ORDERS, SETTINGS, plain_book
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dtdp_xl.books.paths import find_books
-from dtdp_xl.books.starters import write_starter
 from dtdp_xl.cli import main
+from dtdp_xl.paths import find_books
+from dtdp_xl.starters.writing import write_starter
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def example(tmp_path):
 
 
 def test_the_manuals_sweep_prints_what_the_manual_shows(example, capsys):
-    manual = (Path(__file__).parents[2] / "docs" / "what-if.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "what-if.md").read_text("utf-8")
     command, shown = manual.split("```")[1].strip().split("\n", 1)
     write_starter(example.with_name("thesis.xlsx"), "thesis")
     before = example.with_name("thesis.xlsx").replace(example).read_bytes()

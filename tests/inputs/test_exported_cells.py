@@ -7,10 +7,10 @@ import pytest
 from babel.dates import format_date
 
 from dtdp_xl.cells.grid import ErrorCell
-from dtdp_xl.inputs.dates import dateline
-from dtdp_xl.inputs.months import LOCALES
-from dtdp_xl.inputs.numbers import numeral
 from dtdp_xl.inputs.reader import read_problem
+from dtdp_xl.inputs.text.dates import dateline
+from dtdp_xl.inputs.text.months import LOCALES
+from dtdp_xl.inputs.text.numbers import numeral
 from tests.input_grids import DATES, NUMBERS, book, faults, field, grid, read, table
 
 DAY = datetime(2027, 3, 22)

@@ -4,9 +4,10 @@ import pytest
 
 from dtdp_xl.inputs.reader import read_problem
 from dtdp_xl.model.demand import Distribution
-from dtdp_xl.model.problem import Settings
-from dtdp_xl.model.timeline import SeasonCurve, Timeline, day_number
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline, day_number
+from dtdp_xl.solving import solve_problem
 from tests.input_grids import DATES, NUMBERS, book, faults, field, grid, read, table
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from dtdp_xl.books.number_formats import cell_value
-from dtdp_xl.books.serials import DateSystem
+from dtdp_xl.books.common.number_formats import cell_value
+from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.inputs.reader import read_problem
 from tests.input_grids import book, faults, field, read
 

@@ -3,10 +3,13 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from dtdp_xl.inputs.dates import weekdays
-from dtdp_xl.inputs.names import key, match_field, match_sheet
-from dtdp_xl.inputs.parse import Convention, UnreadableError, parse_cell
-from dtdp_xl.inputs.schema import ORDERS, SETTINGS, SHEETS, Kind, listed
+from dtdp_xl.inputs.schema.fields import Kind, listed
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.schema.sheets import SHEETS
+from dtdp_xl.inputs.text.dates import weekdays
+from dtdp_xl.inputs.text.names import key, match_field, match_sheet
+from dtdp_xl.inputs.text.parse import Convention, UnreadableError, parse_cell
 from dtdp_xl.model.demand import Distribution
 
 

@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dtdp_xl.advice.warnings import plan_warnings
+from dtdp_xl.advice.verdict.warnings import plan_warnings
 from dtdp_xl.errors import AuditError
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.offers import dtdp_menu, market_menu
-from dtdp_xl.model.plan import Contract, Plan, Status
+from dtdp_xl.model.plan import Plan, Status
 from dtdp_xl.model.schedule import schedule
+from dtdp_xl.model.settings import Contract
 from tests.builders import thesis_problem
 
 PROBLEM = thesis_problem(dates=3)

@@ -8,9 +8,11 @@ from dtdp_xl.model.demand import Distribution, Normal
 from dtdp_xl.model.newsvendor import Newsvendor
 from dtdp_xl.model.offers import dtdp_menu, market_menu
 from dtdp_xl.model.pricing import least_acceptable_quantity
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects
-from dtdp_xl.model.timeline import SeasonCurve, Timeline
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline
 from tests import reference
 from tests.builders import thesis_order, thesis_problem, varied_order
 

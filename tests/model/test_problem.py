@@ -3,7 +3,8 @@ import pickle
 import pytest
 
 from dtdp_xl.errors import InputError
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Settings
 from dtdp_xl.model.timeline import Timeline
 from tests.builders import thesis_order
 

@@ -8,12 +8,14 @@ from dtdp_xl.model.audit import audit
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.offers import dtdp_menu
-from dtdp_xl.model.plan import Contract, Plan
+from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import schedule
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.split_delivery import lost_sales
-from dtdp_xl.model.timeline import SeasonCurve, Timeline
+from dtdp_xl.model.timeline import Timeline
 from tests.builders import thesis_order
 from tests.reference import distribution_of
 

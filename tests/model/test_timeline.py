@@ -3,7 +3,9 @@ from datetime import date, datetime
 import pytest
 
 from dtdp_xl.errors import InputError
-from dtdp_xl.model.timeline import Calendar, SeasonCurve, Timeline, day_number
+from dtdp_xl.model.calendar import Calendar
+from dtdp_xl.model.season_curve import SeasonCurve
+from dtdp_xl.model.timeline import Timeline, day_number
 
 MONDAY = day_number(date(2027, 3, 1))
 

@@ -20,9 +20,10 @@ from dtdp_xl import (
     solve_problem,
 )
 from dtdp_xl.model.offers import dtdp_menu
-from dtdp_xl.model.plan import Contract, Status
-from dtdp_xl.planning.check import check_problem
-from dtdp_xl.planning.typed_figures import menu_for
+from dtdp_xl.model.plan import Status
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import menu_for
+from dtdp_xl.solving import check_problem
 from tests.builders import thesis_order, thesis_problem
 from tests.plants import best_profit, recount, varied_plant
 from tests.reference import Retailer

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from dtdp_xl.model.plan import Contract
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning import side_by_side as module
 from dtdp_xl.planning.side_by_side import side_by_side
 from dtdp_xl.solve.control import Progress

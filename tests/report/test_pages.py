@@ -9,9 +9,11 @@ import pytest
 from benchmarks.random_books import random_problem
 from dtdp_xl.cells.ownership import RESULT_PAGES
 from dtdp_xl.errors import DtdpError
-from dtdp_xl.model.plan import Contract, TimeValue
+from dtdp_xl.model.calendar import Calendar
+from dtdp_xl.model.plan import TimeValue
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.timeline import Calendar, Timeline, day_number
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.report import charts, menu, schedule_chart
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.report.records import solution_record

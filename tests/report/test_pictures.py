@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from dtdp_xl.books.file import write_pages
+from dtdp_xl.books.file.book import write_pages
 from dtdp_xl.cells.page import Area, Page, Style
 from tests.libreoffice import require
 

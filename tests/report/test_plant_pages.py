@@ -7,16 +7,17 @@ from datetime import date, datetime
 import pytest
 
 from dtdp_xl.errors import CommitmentError
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.plan import Contract
 from dtdp_xl.model.plant import ProductionLine, Route
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.replies import Terms
-from dtdp_xl.model.timeline import Calendar, Timeline, day_number
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.model.settings import Contract, Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.report.quotes import quote_pages
 from dtdp_xl.report.records import solution_record
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.plants import varied_plant
 from tests.report.sheets import assert_writable, pages_of, points, records, summary_of

@@ -7,14 +7,14 @@ from itertools import accumulate
 import numpy as np
 import pytest
 
-from dtdp_xl.advice import alternatives as quotes
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.advice.quoting import alternatives as quotes
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects
+from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.report.quotes import quote_pages
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order, thesis_problem
 from tests.quick_plans import first_come_solution, varied_problem
 

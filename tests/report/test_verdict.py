@@ -5,14 +5,16 @@ from datetime import date, timedelta
 
 import pytest
 
-from dtdp_xl.advice.fairness import finer_price_step, rounding_loss
-from dtdp_xl.advice.outlook import plan_outlook
+from dtdp_xl.advice.orders.outlook import plan_outlook
+from dtdp_xl.advice.verdict.fairness import finer_price_step, rounding_loss
+from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.forecast import Forecast, StressTest
-from dtdp_xl.model.problem import Problem, Settings
-from dtdp_xl.model.timeline import Calendar, Timeline, day_number
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.report.verdict import say_verdict
 from dtdp_xl.report.wording import say_status
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.quick_plans import first_come_solution
 

@@ -12,9 +12,8 @@ from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.plan import Status
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.check import check_problem
-from dtdp_xl.planning.contracts import solve_problem
 from dtdp_xl.solve import search
+from dtdp_xl.solving import check_problem, solve_problem
 from tests.builders import thesis_order, thesis_problem, varied_problem
 from tests.reference import Retailer
 

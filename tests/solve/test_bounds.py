@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.random_books import random_problem
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.planning.typed_figures import menu_for, workload_for
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import menu_for, workload_for
 from dtdp_xl.solve import relaxation, smoothing
 from dtdp_xl.solve.beam import beam_search
 from dtdp_xl.solve.control import Clock

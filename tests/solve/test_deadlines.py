@@ -6,8 +6,8 @@ import pytest
 from benchmarks.deadlines import with_latest_dates
 from benchmarks.random_books import random_problem
 from dtdp_xl.errors import InputError
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve import backends, relaxation, search
 from dtdp_xl.solve.control import Clock, Effort
 from dtdp_xl.solve.duals import flat_duals

@@ -9,11 +9,12 @@ import pytest
 from benchmarks.random_books import random_problem
 from dtdp_xl.errors import CommitmentError, InputError
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.plan import Contract, Status
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.plan import Status
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
-from dtdp_xl.planning.typed_figures import menu_for
+from dtdp_xl.planning.typed.best_plan import menu_for
+from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_problem, varied_problem
 from tests.reference import brute_force
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from benchmarks.random_books import random_problem
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.canonical import canonical_rows
 from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.indexing import is_among_highest

@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks.random_books import random_problem
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve import stopping
 from dtdp_xl.solve.backends import SearchBackend
 from dtdp_xl.solve.control import Clock, Effort

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from dtdp_xl.model.problem import Method
+from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.commitments import committed_sequence
 from dtdp_xl.solve.control import Clock, Effort

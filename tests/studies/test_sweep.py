@@ -4,16 +4,19 @@ from datetime import datetime
 
 import pytest
 
-from dtdp_xl.advice.verdict import verdict_of
+from dtdp_xl import solving
+from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.books.adapters import open_book
 from dtdp_xl.errors import InputError
 from dtdp_xl.model.forecast import Forecast
-from dtdp_xl.model.plan import Contract, Plan, PlannedOrder
-from dtdp_xl.planning import contracts
-from dtdp_xl.planning.contracts import solve_problem
-from dtdp_xl.studies.sweep import SweepResult, run_sweep, sweep_page
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.solving import solve_problem
+from dtdp_xl.studies.sweep import run_sweep
 from dtdp_xl.studies.sweep_cases import parse_variations
-from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase
+from dtdp_xl.studies.sweep_page import sweep_page
+from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase, SweepResult
 from tests.books import samples
 from tests.input_grids import book, read
 
@@ -169,7 +172,7 @@ def test_commitments_that_only_one_contract_can_meet_are_that_cases_reason():
 @pytest.mark.parametrize(("lead", "winner"), [(30, "DTDP"), (-30, "FWPT"), (5, "Too close to call")])
 def test_with_errors_set_the_expected_profits_decide(monkeypatch, lead, winner):
     """The differences are `lead` ± 50 over 100 seasons, so twice their standard error is about 10."""
-    solve = contracts.solve_problem
+    solve = solving.solve_problem
 
     def with_forecasts(problem, **options):
         solution = solve(problem, **options)
@@ -177,7 +180,7 @@ def test_with_errors_set_the_expected_profits_decide(monkeypatch, lead, winner):
         fwpt = Forecast((1000,) * 100, (), (), (), 1000, 0, 0, 0, 0, draws=100)
         return replace(solution, dtdp=replace(solution.dtdp, forecast=dtdp), fwpt=replace(solution.fwpt, forecast=fwpt))
 
-    monkeypatch.setattr(contracts, "solve_problem", with_forecasts)
+    monkeypatch.setattr(solving, "solve_problem", with_forecasts)
     grids = open_book({"Orders": samples.ORDERS, "Settings": samples.SETTINGS}).read_grids()
     result = run_sweep(grids, ["Unit cost=0.1"])
     (case,) = result.cases

@@ -5,10 +5,11 @@ import openpyxl
 import pytest
 
 from dtdp_xl.cli import main
-from dtdp_xl.model.plan import Contract, Status
-from dtdp_xl.model.problem import Pricing, Problem, Settings
+from dtdp_xl.model.plan import Status
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Pricing, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.contracts import solve_problem
+from dtdp_xl.solving import solve_problem
 from dtdp_xl.studies.thesis import experiment
 from dtdp_xl.studies.thesis.equal_orders import optimal_profits
 from dtdp_xl.studies.thesis.experiment import TABLE_4_CASE, ThesisCase, profit_with_dates, profits_by_lead, run_study

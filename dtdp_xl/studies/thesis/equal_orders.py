@@ -6,8 +6,8 @@ from dtdp_xl.model.arrays import Floats
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.offers import dtdp_menu, market_menu
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.model.problem import Problem, Settings
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
 
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from dtdp_xl.model.arrays import Floats
 from dtdp_xl.model.order import Order
-from dtdp_xl.model.plan import Contract
-from dtdp_xl.model.problem import Pricing, Settings
+from dtdp_xl.model.settings import Contract, Pricing, Settings
 from dtdp_xl.model.timeline import Timeline
 from dtdp_xl.studies.thesis.equal_orders import optimal_profits
 

@@ -9,9 +9,9 @@ import pytest
 
 from benchmarks.random_books import random_plant
 from dtdp_xl.errors import InputError
-from dtdp_xl.model.plan import Contract, relative_gap
-from dtdp_xl.model.settings import Method
-from dtdp_xl.planning.typed_figures import workload_for
+from dtdp_xl.model.plan import relative_gap
+from dtdp_xl.model.settings import Contract, Method
+from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.control import Clock, Effort
 from dtdp_xl.solve.plant import stopping
 from dtdp_xl.solve.plant.backends import PlantBackend

@@ -1,0 +1,1 @@
+"""What goes on a quote beside the offer, and which offers are sent."""

@@ -1,0 +1,54 @@
+"""Words for the promises that can no longer be kept."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from dtdp_xl.model.plan import BrokenPromise, Plan
+from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
+
+_MOST_NAMED = 25
+
+
+def promise_warnings(
+    problem: Problem, broken: Mapping[Contract, Sequence[BrokenPromise]], plans: Sequence[Plan] = ()
+) -> Iterator[str]:
+    """One for each promise. With the `plans`, it also says what they do about it."""
+    accepted = {plan.contract: {planned.order: planned for planned in plan.accepted} for plan in plans}
+    contracts_of: dict[str, list[Contract]] = defaultdict(list)
+    for contract, promises in broken.items():
+        for promise in promises:
+            outcome = _say_outcome(problem, accepted[contract].get(promise.order)) if contract in accepted else ""
+            contracts_of[_say_broken(problem, promise) + outcome].append(contract)
+    for text, contracts in list(contracts_of.items())[:_MOST_NAMED]:
+        yield text if len(contracts) == len(broken) else f"Under {contracts[0].name}, {text}"
+    if len(contracts_of) > _MOST_NAMED:
+        yield f"{len(contracts_of) - _MOST_NAMED:,} more promises cannot be kept. Plan and Baseline mark each."
+
+
+def _say_broken(problem: Problem, promise: BrokenPromise) -> str:
+    order, timeline = problem.orders[promise.order], problem.timeline
+    if not promise.missing:
+        return f"{order.name} must be accepted, but no terms are left that it would take."
+    what = "the promise for" if order.is_agreed else "the commitment to deliver by"
+    where = f" on line {promise.line}" if promise.line else ""
+    text = (
+        f"{order.name}: {what} {timeline.describe_time(promise.due)} can no longer be kept. "
+        f"Missing{where}: {timeline.describe_work(promise.missing)}."
+    )
+    if order.is_agreed and promise.due <= timeline.now:
+        text += " If it has been made or delivered, enter its Units made, or mark it as shipped on Replies."
+    return text
+
+
+def _say_outcome(problem: Problem, planned: PlannedOrder | None) -> str:
+    if planned is None:
+        return " The plan leaves it out."
+    timeline = problem.timeline
+    *first, last = (
+        f"{'on' if timeline.calendar else 'at'} {timeline.describe_time(lot.finish)}" for lot in planned.lots
+    )
+    if first and planned.lots[0].lateness:
+        return f" The plan finishes its first part {first[0]}, and the rest {last}."
+    return f" The plan finishes it {last}."

@@ -1,0 +1,120 @@
+"""What a planner should know before trusting a plan."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
+from dtdp_xl.advice.orders.standing import Standing
+from dtdp_xl.advice.verdict.fairness import closure_warning, price_step_warning
+from dtdp_xl.model.demand import Distribution
+from dtdp_xl.model.menu import Menu
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.printing import list_names
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
+
+_CAN_GO_NEGATIVE = (Distribution.NORMAL, Distribution.UNIFORM, Distribution.HISTORY)
+_WIDEST_TRUSTED_SPREAD = 0.5
+# What is said of orders with that reason, in a plan that accepts none.
+_CAUSES = {
+    Cause.LOST: "marked as lost on Replies",
+    Cause.BROKEN_PROMISE: "promised, but with too little machine time left",
+    Cause.NO_DEMAND: "with no demand",
+    Cause.TOO_LATE: "for which it is too late to deliver",
+    Cause.DECLINED: "whose terms were declined",
+    Cause.NO_ORDER: "for which the retailer would buy nothing (check Retail price, Market price and Minimum quantity)",
+    Cause.LOSES_MONEY: "that would make no money (check Market price, Unit cost, Holding cost and the set-up cost)",
+    Cause.TOO_LARGE: "too large for the machine time (check the time per unit and its unit, the dates and the hours)",
+    Cause.PENALTY_EVEN_FIRST: "whose penalty would take all the profit (check Tardiness cost)",
+    Cause.NOT_WORTH_THE_RISK: "too risky to quote (check the errors and Delivery confidence)",
+    Cause.LEFT_OUT: "that the search stopped before placing (raise Time limit)",
+}
+
+
+def plan_warnings(problem: Problem, plans: Iterable[Plan]) -> Iterator[str]:
+    """The warnings that only a finished plan can give."""
+    plans = list(plans)
+    yield from _empty_plan_warnings(problem, [plan for plan in plans if not plan.accepted])
+    for plan in plans:
+        warning = (price_step_warning if plan.contract is Contract.DTDP else closure_warning)(problem, plan)
+        yield from filter(None, [warning])
+    yield from _order_warnings(problem, [planned for plan in plans for planned in plan.accepted])
+    yield from _passed_counter_warnings(problem)
+    yield from _shipped_line_warnings(problem, plans)
+
+
+def why_nothing_is_accepted(problem: Problem, plan: Plan, menu: Menu | None = None) -> str:
+    """For a plan with no orders: how many have each reason, the commonest first."""
+    counts = Counter(reason.cause for reason in rejection_reasons(problem, plan, menu).values())
+    return "; ".join(f"{count:,} order{'s' * (count > 1)} {_CAUSES[cause]}" for cause, count in counts.most_common())
+
+
+def _empty_plan_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
+    causes = {plan.contract.name: why_nothing_is_accepted(problem, plan) for plan in plans}
+    if len(causes) > len(set(causes.values())):
+        causes = {"either contract": causes["DTDP"]}
+    yield from (f"No order is accepted under {name}. The book has {text}." for name, text in causes.items())
+
+
+def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Iterator[str]:
+    book = problem.arrays
+    order = np.array([planned.order for planned in accepted], dtype=np.intp)
+    share = book.share_left(problem.timeline, order, np.array([planned.due for planned in accepted], dtype=float))
+    is_wide = book.std_dev[order] > _WIDEST_TRUSTED_SPREAD * book.mean_demand[order] * np.sqrt(share)
+    wide = [number for number in order[is_wide] if problem.orders[number].distribution in _CAN_GO_NEGATIVE]
+    if wide:
+        yield (
+            f"{list_names(problem, wide)}: at the quoted date the standard deviation is over half the mean. "
+            "The demand model then gives weight to negative demand and understates the retailer's profit. "
+            "Gamma or lognormal demand avoids this."
+        )
+    # Nothing can be done about what has shipped, and a counter-offer is the retailer's own choice.
+    accepted = [planned for planned in accepted if not book.is_shipped[planned.order]]
+    agreed = [planned for planned in accepted if book.is_agreed[planned.order] and not book.is_held[planned.order]]
+    least = book.floor - 2 * book.money_tolerance
+    if under := [planned.order for planned in agreed if planned.retailer_profit < least[planned.order]]:
+        yield f"{list_names(problem, under)}: the agreed terms leave the retailer less than market terms would."
+    if losing := [planned.order for planned in accepted if planned.profit < 0 and book.is_committed[planned.order]]:
+        yield f"{list_names(problem, losing)}: accepted at a loss, to keep a commitment."
+
+
+def _passed_counter_warnings(problem: Problem) -> Iterator[str]:
+    timeline = problem.timeline
+    counters = {number: order.counter for number, order in enumerate(problem.orders) if order.counter}
+    if passed := [number for number, terms in counters.items() if terms.due < timeline.now]:
+        yield f"{list_names(problem, passed)}: the counter-offer is for a date that has passed, so it cannot be taken."
+    split = [
+        number
+        for number, terms in counters.items()
+        if terms.first_quantity > problem.orders[number].units_made
+        and timeline.season_start < timeline.now <= terms.due
+    ]
+    if split:
+        yield (
+            f"{list_names(problem, split)}: the counter-offer has a first delivery by Season start, which has passed, "
+            "so it cannot be taken. If the retailer wants one delivery, clear First quantity on Replies."
+        )
+
+
+def _shipped_line_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
+    """Replies has the line on which an order was quoted, and a later plan may have moved it."""
+    book, shown = problem.arrays, problem.last_solved.plans if problem.last_solved else {}
+    compared = [plan for plan in plans if plan.contract in shown]
+    compared = [plan for plan in compared if plan.contract is problem.settings.quote_under] or compared
+    moved = [
+        planned.order
+        for plan in compared
+        for planned in plan.accepted
+        if book.is_shipped[planned.order]
+        and (before := shown[plan.contract].orders.get(problem.orders[planned.order].key))
+        and before.status != Standing.SHIPPED
+        and before.line not in (None, planned.line)
+    ]
+    if moved:
+        yield (
+            f"{list_names(problem, moved)}: shipped, and costed on another line than the last plan had. "
+            "Check that Line on Replies names the line that made it."
+        )

@@ -1,0 +1,1 @@
+"""What all adapters share: cell values, number formats, row limits and faults of a file."""

@@ -1,0 +1,1 @@
+"""Where a file is saved, and how it is saved without loss."""

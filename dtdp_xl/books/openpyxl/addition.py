@@ -1,0 +1,85 @@
+"""Adds a page's cells to an openpyxl worksheet of the user's, by the rules of `cells.additions`."""
+
+from copy import copy
+from typing import Any
+
+from openpyxl.cell import MergedCell
+from openpyxl.worksheet.table import TableColumn
+
+from dtdp_xl.books.common.serials import DateSystem
+from dtdp_xl.books.ooxml.cells import format_over, is_quoted, painted_cells, style_for
+from dtdp_xl.books.ooxml.sheet import stored_width
+from dtdp_xl.books.openpyxl.cells import Painter, put_value
+from dtdp_xl.books.openpyxl.sheet import add_drop_downs
+from dtdp_xl.cells.additions import Values, grown, refuse_merged, widths_for_dates
+from dtdp_xl.cells.grid import column_letters
+from dtdp_xl.cells.page import Area, Page, Style, Value
+
+
+class LoadedAddition:
+    """It is checked when it is created, and changes the sheet only in `make`. `values` are the page's new ones."""
+
+    def __init__(self, sheet: Any, page: Page, values: Values, dates: DateSystem) -> None:
+        self._sheet, self._page, self._values, self._dates = sheet, page, values, dates
+        self._merges = [Area.at(merge.coord) for merge in sheet.merged_cells.ranges]
+        refuse_merged(sheet.title, values, self._merges)
+        self._painter = Painter(sheet.parent)
+
+    def make(self) -> None:
+        sheet = self._sheet
+        for row, column, _, style in painted_cells(self._page):
+            value = self._values.get((row, column))
+            self._put(row + 1, column + 1, value, style_for(value, style))
+        for column, width in widths_for_dates(self._page, self._values).items():
+            if not self._spans_over(column + 1):
+                sheet.column_dimensions[column_letters(column)].width = stored_width(width)
+        rules = sheet.data_validations.dataValidation
+        add_drop_downs(sheet, self._page, [Area.at(cells.coord) for rule in rules for cells in rule.sqref.ranges])
+        for table in sheet.tables.values():
+            self._grow(table)
+        if sheet.auto_filter.ref:
+            tables = [Area.at(table.ref) for table in sheet.tables.values()]
+            sheet.auto_filter.ref = grown(Area.at(sheet.auto_filter.ref), self._values, tables).address
+
+    def _put(self, row: int, column: int, value: Value, style: Style) -> None:
+        cell = self._sheet.cell(row, column)
+        if isinstance(cell, MergedCell) or (value is None and cell.value is not None):
+            return
+        if not cell.has_style and (giver := self._styled_row_or_column(row, column)):
+            cell._style = copy(giver._style)
+        if cell.has_style:
+            cell.number_format = format_over(cell.number_format, value, style) or cell.number_format
+            cell.quotePrefix = cell.quotePrefix or is_quoted(value)
+        else:
+            self._painter.paint(cell, style, is_quoted(value))
+        if value is not None:
+            put_value(cell, value, self._dates)
+
+    def _styled_row_or_column(self, row: int, column: int) -> Any:
+        """What gives its format to a cell that has none."""
+        dimensions = (self._sheet.row_dimensions.get(row), *self._spans_over(column))
+        return next((each for each in dimensions if each is not None and each.has_style), None)
+
+    def _spans_over(self, column: int) -> list[Any]:
+        """A file may give several columns one width and format, which openpyxl keeps under the first."""
+        spans = self._sheet.column_dimensions.values()
+        for span in spans:
+            span.reindex()
+        return [span for span in spans if span.min <= column <= span.max]
+
+    def _grow(self, table: Any) -> None:
+        if table.totalsRowCount or table.tableType not in (None, "worksheet"):
+            return
+        others = [Area.at(other.ref) for other in self._sheet.tables.values() if other is not table]
+        old = Area.at(table.ref)
+        new = grown(old, self._values, [*self._merges, *others])
+        headers = [str(self._sheet.cell(new.top + 1, column + 1).value) for column in range(new.left, new.right + 1)]
+        # Excel takes two columns of one name for damage.
+        if new.right > old.right and len({header.casefold() for header in headers}) < len(headers):
+            return
+        # A table that was built in memory gets its columns when it is saved.
+        for header in headers[old.right + 1 - old.left :] if table.tableColumns else ():
+            table.tableColumns.append(TableColumn(max(column.id for column in table.tableColumns) + 1, name=header))
+        table.ref = new.address
+        if table.autoFilter:
+            table.autoFilter.ref = new.address

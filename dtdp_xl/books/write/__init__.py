@@ -1,1 +1,0 @@
-"""Pages, written into a workbook whose other parts stay as they are."""

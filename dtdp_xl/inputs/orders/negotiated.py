@@ -1,0 +1,130 @@
+"""What an order's rows on Replies make of it. Its last row stands, and its earlier refusals still count."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from dtdp_xl.inputs.sheets.reply_rows import Replies, ReplyRow
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
+from dtdp_xl.model.order import AGREED_TERMS
+from dtdp_xl.model.plant import Route
+from dtdp_xl.model.replies import Reply, Terms
+
+# The column of Replies that gives each of these fields of an order.
+_COLUMN_OF = {
+    "agreed_price": "price",
+    "agreed_due": "due",
+    "agreed_quantity": "quantity",
+    "agreed_first_quantity": "first_quantity",
+}
+_FIRM = (Reply.ACCEPTED, Reply.SHIPPED)
+
+
+class OrderReplies:
+    """Adds one order's replies to its values."""
+
+    def __init__(self, replies: Replies, rows: Sequence[ReplyRow], findings: Findings) -> None:
+        self._replies, self._rows, self._findings = replies, rows, findings
+        self._gave_terms = False
+
+    def add(self, values: dict[str, Any]) -> None:
+        if any(row.is_refused for row in self._rows) or any(values.get(name) is REFUSED for name in AGREED_TERMS):
+            values["reply"] = REFUSED
+            return
+        on_orders = _agreed_on_orders(values)
+        rows = self._with_terms_filled(on_orders)
+        if rows is None:
+            values["reply"] = REFUSED
+            return
+        last = rows[-1]
+        values["declined"] = tuple(row.terms for row in rows if row.reply is Reply.DECLINED and row.terms)
+        if doubt := _doubt(rows):
+            self._warn(doubt)
+        if last.reply is Reply.LOST:
+            values["reply"] = Reply.LOST
+            for name in AGREED_TERMS:
+                values.pop(name, None)
+        elif on_orders and last.reply not in _FIRM:
+            if last.reply and (last.reply is not Reply.HELD or last.terms != on_orders):
+                self._warn("This row is not used, since the order has agreed terms on Orders.")
+        elif last.reply:
+            self._stand(last, values, on_orders)
+
+    def expect(self, name: str, expected: str) -> bool:
+        """Report a fault in one of the order's fields, if Replies gave that field."""
+        if name == "counter":
+            column = "price" if "price" in expected else "due"
+        elif not (self._gave_terms and (column := _COLUMN_OF.get(name, ""))):
+            return False
+        self._replies.expect(column, self._rows[-1], expected)
+        return True
+
+    def _with_terms_filled(self, earlier: Terms | None) -> list[ReplyRow] | None:
+        """A row with a reply and no terms means those of the row above it, or else those agreed on Orders."""
+        rows: list[ReplyRow] = []
+        for row in self._rows:
+            if row.reply not in (None, Reply.LOST) and not row.terms:
+                if not (earlier and earlier.quantity):
+                    self._replies.expect("price", row, "the terms that this reply is to: price, due date and quantity")
+                    return None
+                row = replace(row, terms=earlier, with_penalty=row.with_penalty or bool(rows and rows[-1].with_penalty))
+            rows.append(row)
+            # Terms that cannot be read must not let a reply reach past them to older ones.
+            earlier = row.terms if row.reply is None else row.terms or earlier
+        return rows
+
+    def _stand(self, row: ReplyRow, values: dict[str, Any], on_orders: Terms | None) -> None:
+        assert row.terms
+        values["reply"] = row.reply
+        if row.reply is Reply.COUNTER:
+            values["counter"] = row.terms
+        elif row.reply is not Reply.DECLINED:
+            if on_orders and on_orders != row.terms:
+                self._warn("These terms are used, in place of the other agreed terms that the order has on Orders.")
+            values |= {name: getattr(row.terms, column) for name, column in _COLUMN_OF.items()}
+            values["agreed_with_penalty"], self._gave_terms = row.with_penalty, True
+            if not row.with_penalty:
+                # Having the date in writing, the retailer's earlier limit no longer matters.
+                values.pop("latest_due", None)
+        if row.line and values.get("routes") is not REFUSED:
+            routes = values.get("routes", (Route(row.line),))
+            values["routes"] = tuple(route for route in routes if route.line == row.line) or REFUSED
+            if values["routes"] is REFUSED:
+                self._replies.expect("line", row, "a line that can make this order")
+
+    def _warn(self, message: str) -> None:
+        self._findings.warn(self._replies.place(self._rows[-1]), message)
+
+
+def _doubt(rows: Sequence[ReplyRow]) -> str | None:
+    """Why the last row may not be meant to stand, if it undoes a promise in an earlier one."""
+    *earlier, last = rows
+    firm = next((row for row in reversed(earlier) if row.reply in _FIRM), None)
+    if firm and last.reply is not Reply.LOST:
+        if firm.reply is Reply.SHIPPED and last.reply is not Reply.SHIPPED:
+            return "This row stands, though an earlier row says that the order has shipped. It is planned again."
+        if last.reply is Reply.SHIPPED and _quantity(last) < _quantity(firm):
+            return (
+                f"This row closes the order at {_quantity(last):,} units, though an earlier row has "
+                f"{_quantity(firm):,}. If the rest is still to come, delete it and enter Units made on Orders."
+            )
+        if last.reply not in _FIRM or last.terms != firm.terms:
+            return "This row stands, in place of the terms that were accepted in an earlier row for the order."
+    held_until = [row.valid_until for row in earlier if row.reply is Reply.HELD and row.valid_until is not None]
+    if last.valid_until is not None and last.valid_until < max(held_until, default=last.valid_until):
+        return (
+            "This row stands, in place of a quote in an earlier row that is valid for longer. "
+            "If the sheet has been sorted, put the order's newest row last."
+        )
+    return None
+
+
+def _quantity(row: ReplyRow) -> int:
+    return (row.terms and row.terms.quantity) or 0
+
+
+def _agreed_on_orders(values: dict[str, Any]) -> Terms | None:
+    price, due, quantity = (values.get(name) for name in AGREED_TERMS)
+    if not (is_given(price) and is_given(due) and isinstance(quantity, int) and price >= 0 and quantity > 0):
+        return None
+    return Terms(price, due, quantity)

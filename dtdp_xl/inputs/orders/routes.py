@@ -1,0 +1,85 @@
+"""The lines that each order can be made on: its product's routes, narrowed by its own Line cell."""
+
+from typing import Any
+
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.plant import ROUTING
+from dtdp_xl.inputs.sheets.line_names import LineNames
+from dtdp_xl.inputs.sheets.order_columns import OrderColumns
+from dtdp_xl.inputs.sheets.routing import Routing
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named, some
+from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.model.plant import Route
+
+_FEWEST_TO_LOOK_NUMBERED = 4
+_NO_PRODUCTS = f"The column Product is missing; expected it, since {ROUTING.name} gives the lines by product."
+
+
+class OrderRoutes:
+    def __init__(self, columns: OrderColumns, routing: Routing, lines: LineNames, findings: Findings) -> None:
+        self._columns, self._routing, self._lines, self._findings = columns, routing, lines, findings
+        self._with_two_times: list[int] = []
+        if "line" in columns.values:
+            is_first_word = not lines.names
+            lines.declare(columns.source("line", 0), columns.values["line"], findings)
+            if is_first_word:
+                self._question_numbering()
+
+    def add(self, index: int, values: dict[str, Any]) -> None:
+        """Put `routes` in place of `line` in an order's values."""
+        allowed = values.pop("line", None)
+        if allowed is not None:
+            allowed = self._lines.match(self._columns.source("line", index), index, allowed, self._findings)
+        routes = REFUSED if allowed is REFUSED or self._routing.is_refused else self._routes(index, values, allowed)
+        if routes:
+            values["routes"] = routes
+
+    def expect_on_routing(self, values: dict[str, Any], name: str) -> bool:
+        """Report the cells of Routing that leave the order without this figure. False if there are none."""
+        product = identity(values["product"]) if is_given(values.get("product")) else ""
+        lacking = [route for route in values.get("routes", ()) if getattr(route, name) is None]
+        reported = [
+            self._routing.expect_figure(product, route, name) for route in lacking if product in self._routing.routes
+        ]
+        return any(reported)
+
+    def report(self, rows: list[int]) -> None:
+        if indices := self._with_two_times:
+            message = (
+                f"The time per unit in {rows_named([rows[index] for index in indices])} is not used: Routing gives it."
+            )
+            self._findings.warn(self._columns.place("time_per_unit", indices[0]), message)
+
+    def _routes(self, index: int, values: dict[str, Any], allowed: list[str] | None) -> Any:
+        product = values.get("product")
+        known = self._routing.routes.get(identity(product)) if self._routing and is_given(product) else None
+        if self._routing and (product is REFUSED or (product and identity(product) in self._routing.refused)):
+            return REFUSED
+        if not known:
+            if not self._routing or (allowed and "time_per_unit" in values):
+                return tuple(map(Route, allowed or ()))
+            expected = f"a product that has a row on {ROUTING.name}"
+            if "product" in self._columns.values:
+                self._columns.expect("product", index, expected)
+            else:
+                self._findings.refuse(Place(ORDERS.name), _NO_PRODUCTS)
+            return REFUSED
+        routes = tuple(route for route in known if not allowed or route.line in allowed)
+        if not routes:
+            makers = some([route.line for route in known])
+            self._columns.expect("line", index, f"a line that makes {product} according to {ROUTING.name}: {makers}")
+            return REFUSED
+        own_time = values.get("time_per_unit")
+        if is_given(own_time) and all(route.time_per_unit not in (None, own_time) for route in routes):
+            self._with_two_times.append(index)
+        return routes
+
+    def _question_numbering(self) -> None:
+        """An export may number its rows in a column called Line."""
+        names, cells = self._lines.names, self._columns.values["line"]
+        if all(map(str.isdecimal, names)) and len(names) >= max(_FEWEST_TO_LOOK_NUMBERED, 0.8 * len(cells)):
+            message = (
+                f"Line is read as the production line, so {len(names)} lines are planned, each with the hours on "
+                "Settings. If the column only numbers the rows, give it another name."
+            )
+            self._findings.warn(self._columns.source("line", 0).header, message)

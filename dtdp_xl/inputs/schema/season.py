@@ -1,0 +1,46 @@
+"""The columns of Replies."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
+from dtdp_xl.inputs.schema.orders import LINE_NAMES, ORDERS, PRODUCT, RETAILER
+from dtdp_xl.model.replies import Reply
+from dtdp_xl.model.settings import Contract
+
+
+class TypedReply(StrEnum):
+    """The replies that are typed. A quote is held by leaving its reply blank."""
+
+    ACCEPTED = Reply.ACCEPTED.value
+    COUNTER = Reply.COUNTER.value
+    DECLINED = Reply.DECLINED.value
+    LOST = Reply.LOST.value
+    SHIPPED = Reply.SHIPPED.value
+
+
+# fmt: off
+REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
+    replace(RETAILER, help="The retailer, as on Orders."),
+    replace(PRODUCT, help="The product, as on Orders."),
+    replace(ORDERS["order_id"], help="The Order ID, as on Orders."),
+    Field("price", "Price", Kind.MONEY, "The price that was quoted, or that the retailer counters with.",
+          "that of the order's previous row", also="Unit price, Quoted price"),
+    Field("due", "Due date", Kind.MORNING, "The due date. For a split delivery it is that of the second part.",
+          "that of the order's previous row", also="Due, Delivery date"),
+    Field("quantity", "Quantity", Kind.WHOLE, "The units in all. Overwrite it with what the retailer has ordered.",
+          "for a counter, what the retailer would order", also="Qty"),
+    Field("first_quantity", "First quantity", Kind.WHOLE,
+          "The units of a split delivery that come by Season start.", "not split"),
+    Field("valid_until", "Valid until", Kind.MORNING, "The last day on which the terms and their capacity are held.",
+          "held until there is a reply"),
+    Field("reply", "Reply", Kind.CHOICE, "accepted, counter, declined, lost or shipped.", "no reply yet",
+          also="Answer, Response", choices=TypedReply),
+    Field("contract", "Contract", Kind.CHOICE, "fwpt if the terms allow lateness at the Tardiness cost.", "dtdp",
+          choices=Contract),
+    Field("line", "Line", Kind.TEXT,
+          "The line that was planned. It counts only once the order has shipped, for its cost.",
+          "its cheapest line", also=LINE_NAMES),
+    Field("reference", "Reference", Kind.TEXT, "The reference on the quote.", "none"),
+))
+# fmt: on

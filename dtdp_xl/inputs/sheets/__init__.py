@@ -1,0 +1,1 @@
+"""The input sheets other than Orders, and the columns that they share with it."""

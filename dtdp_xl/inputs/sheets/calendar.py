@@ -1,0 +1,66 @@
+"""The Calendar sheet: days whose hours are not the usual ones."""
+
+from collections import defaultdict
+from datetime import date
+from typing import Any
+
+from dtdp_xl.inputs.sheets.line_names import LineNames
+from dtdp_xl.inputs.sheets.settings import Setup
+from dtdp_xl.inputs.table.column import Column
+from dtdp_xl.inputs.table.findings import Findings, Place, is_given
+from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.model.calendar import calendar_faults
+
+
+def read_calendar(
+    table: Table, setup: Setup, lines: LineNames, findings: Findings
+) -> dict[str | None, dict[date, float]]:
+    """The hours of single days, by line. Those under None are for every line that has none of its own for the day."""
+    if setup.dated is False:
+        if table.has_body:
+            findings.warn(Place(table.grid.name), "This sheet is not used, since the times on Settings are not dates.")
+        return {}
+    if not table.has_columns(findings, "date", "hours"):
+        return {}
+    rows = table.data_rows(findings, table.has_values)
+    table.report_unused(findings, rows)
+    columns, blanks = table.columns(rows), [None] * len(rows)
+    firsts, hours = columns["date"].read_times(findings, setup.dated), columns["hours"].read(findings)
+    ends = columns["to"].read_times(findings, setup.dated) if "to" in columns else blanks
+    named = lines.read(columns["line"], findings) if "line" in columns else blanks
+
+    given_at: dict[str | None, dict[int, int]] = defaultdict(dict)
+    for index, (first, end, worked) in enumerate(zip(firsts, ends, hours, strict=True)):
+        if not _is_sound(columns, index, first, end, worked, findings):
+            continue
+        for line in (named[index] if is_given(named[index]) else None) or [None]:
+            for day in _days_that_matter(setup, first, end if is_given(end) else first + 1):
+                other = given_at[line].setdefault(day, index)
+                if hours[other] != worked:
+                    expected = f"each day once: row {rows[other] + 1} gives {date.fromordinal(day)} other hours"
+                    columns["date"].expect(findings, index, expected)
+                    break
+    return {line: {date.fromordinal(day): hours[at] for day, at in days.items()} for line, days in given_at.items()}
+
+
+def _is_sound(columns: dict[str, Column], index: int, first: Any, end: Any, worked: Any, findings: Findings) -> bool:
+    faults = []
+    if first is None:
+        faults.append(("date", "a date"))
+    if worked is None:
+        faults.append(("hours", "that day's hours, or 0 for a holiday"))
+    elif is_given(worked):
+        faults += [("hours", fault.expected) for fault in calendar_faults({"exceptions": {first: worked}})]
+    if is_given(first) and is_given(end) and end <= first:
+        faults.append(("to", "a day no earlier than Date"))
+    for name, expected in faults:
+        columns[name].expect(findings, index, expected)
+    return not faults and is_given(first) and is_given(worked)
+
+
+def _days_that_matter(setup: Setup, first: float, end: float) -> range:
+    """Days outside production are of no account, unless a due date may move past them."""
+    if not (timeline := setup.timeline):
+        return range(0)
+    last = timeline.season_end if timeline.due_on_working_days else timeline.production_end
+    return range(int(max(first, timeline.production_start)), int(min(end, last)))

@@ -1,0 +1,75 @@
+"""Our own result sheets, read back. Whatever the planner has done to them, they never stop a solve."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.model.last_solved import LastSolved, ShownOrder, ShownPlan
+from dtdp_xl.model.replies import Terms
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.model.timeline import Timeline, day_number
+
+# Each contract's page, and its column on Summary.
+_HOMES = {Contract.DTDP: ("Plan", 1), Contract.FWPT: ("Baseline", 2)}
+_NAME_HEADERS = ("Retailer", "Product", "Order ID")
+
+
+def read_last_solved(grids: Sequence[Grid], timeline: Timeline) -> LastSolved | None:
+    pages = {grid.page: grid for grid in grids if grid.page}
+    summary: dict[str, Sequence[Cell]] = {}
+    for cells in pages["Summary"].rows.values() if "Summary" in pages else ():
+        summary.setdefault(as_text(cells[0]) if cells else "", [*cells, None, None])
+    plans = {}
+    for contract, (page, column) in _HOMES.items():
+        profit = _number(summary["Profit"][column]) if "Profit" in summary else None
+        if page in pages and (plan := _shown_plan(pages[page], profit, timeline)):
+            plans[contract.value] = plan
+    reference = as_text(summary["Plan reference"][1]) if "Plan reference" in summary else None
+    return LastSolved(plans, reference) if plans else None
+
+
+def _shown_plan(grid: Grid, profit: float | None, timeline: Timeline) -> ShownPlan | None:
+    header = next((row for row, cells in grid.rows.items() if "Retailer" in cells and "Status" in cells), None)
+    if header is None:
+        return None
+    column_of = {cell: number for number, cell in reversed(list(enumerate(grid.rows[header]))) if isinstance(cell, str)}
+    orders, unreadable = {}, []
+    for row in (row for row in grid.rows if row > header):
+        cells = {title: grid.cell(row, number) for title, number in column_of.items()}
+        retailer, product, order_id = (as_text(cells.get(title)) for title in _NAME_HEADERS)
+        if not (retailer and cells["Status"]):
+            continue
+        try:
+            orders[retailer, product, order_id] = _shown_order(row, cells, timeline)
+        except (InputError, ValueError):
+            unreadable.append(row)
+    total = math.fsum(order.profit for order in orders.values()) if profit is None else profit
+    return ShownPlan(grid.name, total, orders, tuple(unreadable))
+
+
+def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownOrder:
+    status, due = as_text(cells["Status"]), cells.get("Due date")
+    if due is None and cells.get("Price") is None:
+        return ShownOrder(row, status)
+    time = day_number(due) if isinstance(due, datetime) and timeline.calendar else _number(due)
+    price, quantity, first = (_number(cells.get(title)) for title in ("Price", "Quantity", "First quantity"))
+    if time is None or price is None or quantity is None or isinstance(due, datetime) != bool(timeline.calendar):
+        raise ValueError("The row's terms are not all there.")
+    counts: list[Any] = [int(count) if count.is_integer() else count for count in (quantity, first or 0.0)]
+    return ShownOrder(
+        row,
+        status,
+        Terms(price, timeline.as_quoted(time), *counts),
+        as_text(cells.get("Line")) or None,
+        _number(cells.get("Manufacturer's profit")) or 0.0,
+        _number(cells.get("Penalty")) or 0.0,
+        _number(cells.get("Retailer's profit")),
+    )
+
+
+def _number(cell: Cell) -> float | None:
+    return float(cell) if isinstance(cell, int | float) and math.isfinite(cell) else None

@@ -1,0 +1,190 @@
+"""The Settings sheet in the model's terms: the timeline, the working week and the search's settings."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
+from dtdp_xl.inputs.table.clock import question_clock
+from dtdp_xl.inputs.table.column import Column, expected_time
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
+from dtdp_xl.inputs.table.labels import figures_of, find_entries, list_parts, refuse_missing
+from dtdp_xl.inputs.text.dates import packed_date
+from dtdp_xl.inputs.text.names import key
+from dtdp_xl.inputs.text.parse import Convention, UnreadableError, as_text, holds_value, is_blank, parse_cell
+from dtdp_xl.inputs.text.placeholders import is_placeholder
+from dtdp_xl.model.calendar import Calendar, calendar_faults
+from dtdp_xl.model.faults import Fault
+from dtdp_xl.model.settings import Lateness, Settings, settings_faults
+from dtdp_xl.model.timeline import DueDates, Timeline, day_number, timeline_faults
+
+TIMES = ("production_start", "season_start", "production_end", "season_end")
+
+_CALENDAR = ("hours_per_day", "working_days")
+_RHYTHMS = {"daily": "daily", "everyday": "daily", "weekly": "weekly", "everyweek": "weekly"}
+_DEFAULTS = vars(Settings()) | {"hours_per_day": Calendar().hours_per_day}
+_DUE_DATES = "a count, daily, weekly or a list of dates with semicolons between"
+
+
+@dataclass
+class Setup:
+    """What Settings gave. A part that had a fault is None, as is `dated` while the clock is not known."""
+
+    dated: bool | None
+    settings: Settings | None
+    timeline: Timeline | None
+    hours_per_day: float
+    clock_units: frozenset[str] = frozenset()
+
+
+def read_settings(grid: Grid | None, changes: Overrides, findings: Findings) -> Setup:
+    entries, more_dates = find_entries(grid, findings) if grid else ({}, [])
+    convention = Convention.of(figures_of([*entries.values(), *more_dates]))
+    for match, cell in changes.values.items():
+        if match.field in SETTINGS.fields:
+            entries[match.field.name] = Column.given(match.field, match.units, cell)
+    reading = _Reading(entries, convention, findings)
+    reading.read_clock(grid)
+    if (due_dates := entries.get("due_dates")) and not is_blank(due_dates.cells[0]):
+        reading.read_due_dates([due_dates, *(more_dates if due_dates.header.sheet is not None else ())])
+    reading.scale(changes)
+    return reading.setup()
+
+
+class _Reading:
+    def __init__(self, entries: dict[str, Column], convention: Convention, findings: Findings) -> None:
+        self.entries, self.convention, self.findings = entries, convention, findings
+        self.dated: bool | None = None
+        self.values: dict[str, Any] = {
+            name: value
+            for name, entry in entries.items()
+            if name != "due_dates" and (value := entry.read(findings, self._convention_of(entry))[0]) is not None
+        }
+
+    def read_clock(self, grid: Grid | None) -> None:
+        self._read_packed_dates()
+        given = [isinstance(self.values[name], date) for name in TIMES if is_given(self.values.get(name))]
+        self.dated = 2 * sum(given) >= len(given) if given else None
+        for name in TIMES:
+            if name in self.values:
+                self.values[name] = self.entries[name].on_clock(self.findings, 0, self.values[name], self.dated)
+            elif name in self.entries:
+                self.entries[name].expect(self.findings, 0, "a date or a number")
+            elif grid:
+                refuse_missing(grid, SETTINGS[name], self.findings)
+        if "today" in self.values:
+            self.values["today"] = self.entries["today"].on_clock(self.findings, 0, self.values["today"], self.dated)
+
+    def _read_packed_dates(self) -> None:
+        """No clock but the calendar runs from 20270301 to 20270905. Other disguises of dates are questioned."""
+        times = [self.values.get(name) for name in TIMES]
+        days = [packed_date(time) if isinstance(time, float) else time for time in times]
+        if days != times and all(isinstance(day, date) for day in days):
+            self.values |= zip(TIMES, days, strict=True)
+            first = next(self.entries[name] for name, time in zip(TIMES, times, strict=True) if isinstance(time, float))
+            reading = f"{as_text(first.cells[0])} is read as the date {self.values[first.field.name]}"
+            self.findings.warn(first.place(0), f"{first.field.label}: {reading}, and the other times likewise.")
+        elif len(numbers := [time for time in times if isinstance(time, float)]) == len(TIMES):
+            question_clock(numbers, self.entries[TIMES[0]], self.findings)
+
+    def read_due_dates(self, entries: list[Column]) -> None:
+        first = entries[0].cells[0]
+        if len(entries) == 1 and is_placeholder(first, entries[0].field):
+            entries[0].read(self.findings)
+            return
+        if isinstance(first, str) and key(first) in _RHYTHMS:
+            self.values["due_dates"] = _RHYTHMS[key(first)]
+            return
+        parts = [(entry, part) for entry in entries for part in list_parts(entry.cells[0])]
+        is_list = len(parts) > 1 or ";" in as_text(first)
+        times = [self._read_due_date(entry, part, is_list) for entry, part in parts]
+        due_dates: DueDates
+        if not times or REFUSED in times:
+            due_dates = REFUSED
+            if not times:
+                entries[0].expect(self.findings, 0, _DUE_DATES)
+        elif is_list or isinstance(times[0], date):
+            due_dates = tuple(day_number(time) if self.dated else time for time in times)
+        else:
+            due_dates = int(times[0]) if times[0].is_integer() else times[0]
+        self.values["due_dates"] = due_dates
+
+    def scale(self, changes: Overrides) -> None:
+        defaults = _DEFAULTS | {"due_dates": "weekly" if self.dated else 12}
+        for field, factor in changes.factors.items():
+            value = self.values.get(field.name, defaults.get(field.name))
+            if field not in SETTINGS.fields or value is REFUSED:
+                continue
+            if value is None:
+                self.findings.refuse(Place(), no_percentage(field, "is blank"))
+                continue
+            if isinstance(value, str | tuple) or (self.dated and field.name in (*TIMES, "today")):
+                self.findings.refuse(Place(), no_percentage(field))
+                continue
+            if in_orders(field):
+                changes.multiplied.update([field.name] if value else [])
+            elif value == 0:
+                self.findings.refuse(Place(), no_percentage(field, "is 0"))
+            value = scaled(value, factor, field.kind)
+            self.values[field.name] = int(value) if field.kind is Kind.DUE_DATES else value
+            self.entries[field.name] = Column.given(field, (), value)
+
+    def setup(self) -> Setup:
+        chosen = self._checked([field.name for field in fields(Settings)], settings_faults)
+        if chosen and chosen.get("retailer_gain", 0) >= 1:
+            message = f"Retailer gain is read as {chosen['retailer_gain']:.0%}. Five per cent is written 5%."
+            self.findings.warn(self.entries["retailer_gain"].place(0), message)
+        week = self._checked(_CALENDAR, calendar_faults)
+        calendar = Calendar(**week or {}) if self.dated else None
+        if self.dated is False:
+            for entry in (self.entries[name] for name in week or ()):
+                self.findings.warn(entry.place(0), f"{entry.field.label} is not used, since the times are not dates.")
+            if self.values.get("lateness") is Lateness.CALENDAR_DAYS:
+                message = "Lateness is counted on the clock and not in calendar days, since the times are not dates."
+                self.findings.warn(self.entries["lateness"].place(0), message)
+        if self.dated is None:
+            return Setup(None, None, None, _DEFAULTS["hours_per_day"])
+
+        if self.dated and "due_dates" not in self.values:
+            self.values["due_dates"] = "weekly"
+            self.entries["due_dates"] = Column.given(SETTINGS["due_dates"], (), "weekly")
+        self.values["calendar"] = calendar
+        times = self._checked((*TIMES, "today", "due_dates", "due_on_working_days", "calendar"), timeline_faults)
+        timeline = Timeline(**times) if times and times.keys() >= set(TIMES) else None
+        settings = None if chosen is None else Settings(**chosen)
+        units = frozenset(word for name in TIMES if name in self.entries for word in self.entries[name].units)
+        return Setup(self.dated, settings, timeline, (calendar or Calendar()).hours_per_day, units)
+
+    def _checked(
+        self, names: Iterable[str], faults_of: Callable[[Mapping[str, Any]], Iterable[Fault]]
+    ) -> dict[str, Any] | None:
+        """The named values that are present, or None if one of them is wrong."""
+        present = {name: self.values[name] for name in names if name in self.values}
+        usable = {name: value for name, value in present.items() if value is not REFUSED}
+        faults = list(faults_of(usable))
+        for name, expected in faults:
+            self.entries[name].expect(self.findings, 0, expected)
+        return None if faults or len(usable) < len(present) else usable
+
+    def _read_due_date(self, entry: Column, part: Cell, is_list: bool) -> Any:
+        try:
+            convention = self.findings.settled(self._convention_of(entry), [part], entry.place(0))
+            time = parse_cell(part, Kind.MORNING, convention)
+            if self.dated and isinstance(time, float):
+                time = packed_date(time) or time
+            if time is None:
+                raise UnreadableError(_DUE_DATES)
+            if self.dated is not None and (is_list or isinstance(time, date)) and isinstance(time, date) != self.dated:
+                raise UnreadableError(expected_time(self.dated))
+        except UnreadableError as error:
+            is_words = isinstance(part, str) and not is_list and not holds_value(part)
+            self.findings.expect(entry.place(0), entry.field.label, part, _DUE_DATES if is_words else str(error))
+            return REFUSED
+        return REFUSED if self.dated is None else time
+
+    def _convention_of(self, entry: Column) -> Convention:
+        return self.convention if entry.header.sheet is not None else entry.convention()

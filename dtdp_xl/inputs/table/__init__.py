@@ -1,0 +1,1 @@
+"""A table in a sheet: its header, its columns, and which of its rows are data."""

@@ -1,0 +1,80 @@
+"""Finding a table's header among a sheet's first rows, and the field that each of its cells names."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.inputs.schema.fields import Field, Sheet
+from dtdp_xl.inputs.text.names import Match, match_field
+from dtdp_xl.inputs.text.parse import as_text, holds_value, is_blank
+
+_ROWS_SEARCHED = 200
+# A header that is merged down has data within this many rows of it.
+_ROWS_BELOW = (1, 2, 3)
+
+
+class Heading(NamedTuple):
+    """One column's header, and the field that it names, if any."""
+
+    cell: Cell
+    match: Match | None
+
+    @property
+    def is_loose(self) -> bool:
+        return self.match is not None and self.match.is_loose
+
+
+def find_header_row(grid: Grid, sheet: Sheet) -> int | None:
+    """The row, near the top, that names the most fields. None if no row names one."""
+    named = {row: len(_fields_named(grid.rows[row], sheet)) for row in islice(grid.rows, _ROWS_SEARCHED)}
+    if not any(named.values()):
+        return None
+    # Of a title and a header that name as many, the header is the wider.
+    row = max(named, key=lambda row: (named[row], sum(not is_blank(cell) for cell in grid.rows[row])))
+    # With a header of two rows, the upper one may well name more.
+    return row + 1 if _is_lower_header_row(grid, sheet, row + 1) else row
+
+
+def read_headings(grid: Grid, sheet: Sheet, row: int) -> dict[int, Heading]:
+    """By column number. The row above may hold groups ("Agreed" over "Price"), or headers merged down."""
+    own_fields = _fields_named(grid.rows[row], sheet)
+    headings: dict[int, Heading] = {}
+    group = ""
+    for number in range(max(len(grid.rows.get(row - 1, ())), len(grid.rows[row]))):
+        upper, cell = grid.cell(row - 1, number), grid.cell(row, number)
+        if not is_blank(upper):
+            group = as_text(upper)
+        if not is_blank(cell):
+            headings[number] = Heading(cell, _match_in_group(cell, group, sheet))
+        elif not is_blank(upper) and _has_data_below(grid, row, number):
+            match = match_field(upper, sheet)
+            headings[number] = Heading(upper, match if match and match.field not in own_fields else None)
+    return headings
+
+
+def is_words(cells: Sequence[Cell]) -> bool:
+    """Whether the cells hold some text, and no number or date."""
+    return not all(map(is_blank, cells)) and not any(map(holds_value, cells))
+
+
+def _fields_named(cells: Sequence[Cell], sheet: Sheet) -> set[Field]:
+    return {match.field for cell in cells if (match := match_field(cell, sheet))}
+
+
+def _is_lower_header_row(grid: Grid, sheet: Sheet, row: int) -> bool:
+    if not is_words(grid.rows.get(row, ())):
+        return False
+    headings = read_headings(grid, sheet, row)
+    return sum(bool(heading.match and grid.cell(row, number)) for number, heading in headings.items()) > 1
+
+
+def _match_in_group(cell: Cell, group: str, sheet: Sheet) -> Match | None:
+    """The header alone, or with its group before or after it. An exact name beats a loose one."""
+    names = [cell, f"{group} {cell}", f"{cell} {group}"] if group and isinstance(cell, str) else [cell]
+    matches = [match for name in names if (match := match_field(name, sheet))]
+    return min(matches, key=lambda match: match.is_loose, default=None)
+
+
+def _has_data_below(grid: Grid, row: int, number: int) -> bool:
+    return any(not is_blank(grid.cell(row + step, number)) for step in _ROWS_BELOW)

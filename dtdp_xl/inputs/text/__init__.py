@@ -1,0 +1,1 @@
+"""One cell: names, numbers, dates and units as people type them."""

@@ -1,0 +1,1 @@
+"""The plan with the highest expected profit, for retailers who are known only roughly."""

@@ -1,1 +1,0 @@
-"""Plans for retailers who are known only roughly."""

@@ -1,0 +1,142 @@
+"""Send quotes: new rows for Replies, a sheet that is the planner's from the moment that it is made."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dtdp_xl.advice.quoting.sending import Offer, offers_to_send
+from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.errors import InputError, Issue
+from dtdp_xl.inputs.schema.fields import Field, Kind
+from dtdp_xl.inputs.schema.season import REPLIES, TypedReply
+from dtdp_xl.inputs.sheets.lookup import find_grid
+from dtdp_xl.inputs.table.findings import Findings
+from dtdp_xl.inputs.table.table import find_table
+from dtdp_xl.inputs.text.parse import is_blank
+from dtdp_xl.model.fingerprint import reference_of
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.report import layout
+from dtdp_xl.report.layout import COUNT, TableColumn
+from dtdp_xl.report.wording import Units, price_format, say_count
+
+_ALWAYS = ("retailer", "product", "price", "due", "quantity", "valid_until", "reply", "reference")
+_TO_FILL_IN = Style(fill="FFF8DC", align="center")
+# On a new sheet the list of replies also covers rows that the planner adds.
+_SPARE_ROWS = 200
+
+
+class Recording(NamedTuple):
+    """`page` adds the quotes to Replies, and `message` says so."""
+
+    page: Page
+    message: str
+
+
+def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | None = None) -> Recording:
+    """`problem` is the one read from `grids`. Raises `InputError` if there is nothing true and new to record."""
+    on_quotes = _contract_on_quotes(problem)
+    contract = contract or on_quotes
+    grid = find_grid(grids, REPLIES, Findings())
+    _refuse_repeat(grid, problem)
+    offers = offers_to_send(problem, contract)
+    if not offers:
+        raise InputError(
+            [Issue(f"The {contract.name} plan has no new offers: it accepts no order that is still open.")]
+        )
+    values = [_row(problem, contract, offer) for offer in offers]
+    fields = [field for field in REPLIES.fields if field.name in _ALWAYS or any(row[field.name] for row in values)]
+    page = _page(grid, {field: _column(problem, field, [row[field.name] for row in values]) for field in fields})
+    message = (
+        f"{say_count(len(offers), 'quote')} recorded on {page.name}. Nothing has been mailed: send each retailer its "
+        "quote, choose its answer in the Reply column as it comes in, and solve again."
+    )
+    if contract is not on_quotes:
+        message += (
+            f" These are the {contract.name} offers, but the sheet Quotes shows those of {on_quotes.name}: do not send "
+            f"it. For pages that match, set Quote under to {contract} and solve again."
+        )
+    return Recording(page, message)
+
+
+def _contract_on_quotes(problem: Problem) -> Contract:
+    """That of the setting, unless only the other was solved."""
+    solved = list(problem.last_solved.plans) if problem.last_solved else []
+    return Contract(solved[0]) if len(solved) == 1 else problem.settings.quote_under
+
+
+def _refuse_repeat(grid: Grid | None, problem: Problem) -> None:
+    reference = problem.last_solved and problem.last_solved.reference
+    is_stale = grid and reference and reference != reference_of(problem)
+    if grid and is_stale and any(reference in cells for cells in grid.rows.values()):
+        message = (
+            f"The inputs have changed since the last solve: its quotes ({reference}) are on this sheet already. "
+            "Solve again before you send more."
+        )
+        raise InputError([Issue(message, grid.name)])
+
+
+def _row(problem: Problem, contract: Contract, offer: Offer) -> dict[str, Value]:
+    order, terms, timeline = problem.orders[offer.order], offer.terms, problem.timeline
+    valid_until = problem.valid_until(timeline.season_start if terms.first_quantity else terms.due)
+    return {
+        "retailer": order.retailer,
+        "product": order.product,
+        "order_id": order.order_id,
+        "price": terms.price,
+        "due": timeline.shown(terms.due),
+        "quantity": terms.quantity,
+        "first_quantity": terms.first_quantity or None,
+        "valid_until": timeline.shown(valid_until),
+        "reply": TypedReply.ACCEPTED.value if offer.takes_counter else None,
+        "contract": contract.value if contract is Contract.FWPT and not offer.takes_counter else None,
+        "line": offer.line,
+        "reference": problem.last_solved.reference if problem.last_solved else None,
+    }
+
+
+def _column(problem: Problem, field: Field, values: list[Value]) -> TableColumn:
+    if field.kind is Kind.MONEY:
+        return TableColumn(field.label, values, price_format(values))
+    formats = {Kind.MORNING: Units(problem.timeline).date_format, Kind.WHOLE: COUNT}
+    return TableColumn(field.label, values, formats.get(field.kind))
+
+
+def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
+    """The rows go under everything on the sheet, each value under its own header. A missing header is added."""
+    filled = {row: _width(cells) for row, cells in grid.rows.items() if _width(cells)} if grid else {}
+    table = find_table(grid, REPLIES, Findings()) if grid else None
+    header = table.header_row if table else max(filled, default=-2) + 2
+    top, free = max([header, *filled]) + 1, max(filled.values()) if table else 0
+    count = len(next(iter(columns.values())).values)
+    page = Page(grid.name if grid else REPLIES.name, is_addition=True, frozen_rows=header + 1)
+    page.rows = [[] for _ in range(top + count)]
+    for field, column in columns.items():
+        number = table.number_of(field.name) if table else None
+        if number is None:
+            number, free = free, free + 1
+            _put(page, header, number, column.title)
+            page.styles += [
+                (Area(header, number, header, number), style) for style in (layout.HEADER, Style(align="center"))
+            ]
+        for row, value in enumerate(column.values, top):
+            _put(page, row, number, value)
+        area = Area(top, number, top + count - 1, number)
+        page.styles.append((area, column.style if column.number_format else Style(align="left")))
+        if field.name == "reply":
+            page.styles.append((area, _TO_FILL_IN))
+            listed = area if grid else area._replace(bottom=area.bottom + _SPARE_ROWS)
+            page.drop_downs.append((listed, tuple(reply.value for reply in TypedReply)))
+    if not grid:
+        page.widths = [max(column.width, 12) for column in columns.values()]
+    return page
+
+
+def _width(cells: Sequence[Cell]) -> int:
+    return max((number + 1 for number, cell in enumerate(cells) if not is_blank(cell)), default=0)
+
+
+def _put(page: Page, row: int, column: int, value: Value) -> None:
+    cells = page.rows[row]
+    cells += [None] * (column + 1 - len(cells))
+    cells[column] = value

@@ -1,0 +1,1 @@
+"""The workbooks that a user starts from."""
