@@ -80,6 +80,13 @@ class Order:
     reply: Reply | None = None
     counter: Terms | None = None
     declined: tuple[Terms, ...] = ()
+    order_quantity: PositiveCount | None = None
+    cv: Amount | None = None
+    requested_date: float | None = None
+    sell_by: float | None = None
+    transit_days: Amount = 0.0
+    earliest_start: float | None = None
+    wanted_quantity: PositiveCount | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)

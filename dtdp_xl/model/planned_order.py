@@ -19,6 +19,7 @@ class Lot:
     machine_time: float
     load: float
     lateness: float
+    setup: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class PlannedOrder:
     floor: float
     days_late: int = 0
     lots: tuple[Lot, ...] = ()
+    from_stock: int = 0
+    extra: int = 0
 
     def __post_init__(self) -> None:
         if not self.lots:

@@ -14,6 +14,7 @@ class ProductionLine:
 
     name: str
     calendar: Calendar | None = None
+    set_up_for: str | None = None
 
     def timeline(self, plant: Timeline) -> Timeline:
         """The plant's timeline with this line's hours. Machine time still counts the plant's working days."""

@@ -31,6 +31,8 @@ class Problem:
     """The order book, its timeline and its settings. `warnings` are what the reader wants the user told.
 
     With no `lines` the plant is one line without a name. `last_solved` is what the workbook's result sheets show.
+    `stock` has the units on hand by product. `assumptions` are the figures of orders that came from Settings, each as
+    its label and a few words on its value and on how many orders took it.
     Raises `InputError` if the parts contradict each other.
     """
 
@@ -40,6 +42,8 @@ class Problem:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     _: KW_ONLY
     lines: Sequence[ProductionLine] = ()
+    stock: Mapping[str, int] = field(default_factory=dict)
+    assumptions: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     last_solved: LastSolved | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:

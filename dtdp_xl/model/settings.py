@@ -41,11 +41,19 @@ class Lateness(StrEnum):
     CALENDAR_DAYS = "calendar days"
 
 
+class Setups(StrEnum):
+    """Which lots pay their set-up: all, or only those that do not follow a lot of the same product."""
+
+    PER_ORDER = "per order"
+    PER_RUN = "per run"
+
+
 _CHOICES: dict[str, type[StrEnum]] = {
     "quote_under": Contract,
     "pricing": Pricing,
     "method": Method,
     "lateness": Lateness,
+    "setups": Setups,
 }
 
 
@@ -77,6 +85,9 @@ class Settings:
     company_name: str = ""
     currency: str = ""
     quote_valid_for: Amount | None = None
+    season_error: Spread = 0.0
+    setups: Setups = Setups.PER_ORDER
+    set_up_for: str | None = None
 
     def __post_init__(self) -> None:
         refuse("Settings", vars(self), settings_faults(vars(self)))
