@@ -25,7 +25,7 @@ class ShownPlan:
 
     sheet: str
     profit: float
-    orders: Mapping[tuple[str, str, str], ShownOrder]
+    orders: Mapping[tuple[str, ...], ShownOrder]
     unreadable: tuple[int, ...] = ()
 
 

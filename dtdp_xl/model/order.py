@@ -87,6 +87,7 @@ class Order:
     transit_days: Amount = 0.0
     earliest_start: float | None = None
     wanted_quantity: PositiveCount | None = None
+    qualifier: str = ""
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -99,9 +100,9 @@ class Order:
             values.update(mean_demand=statistics.fmean(self.history), std_dev=statistics.pstdev(self.history))
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        """What tells it from every other order of its book."""
-        return self.retailer, self.product or "", self.order_id or ""
+    def key(self) -> tuple[str, ...]:
+        """What tells it from every other order of its book. A `qualifier`, such as its date, joins it where needed."""
+        return self.retailer, self.product or "", self.order_id or "", *filter(None, [self.qualifier])
 
     @property
     def name(self) -> str:

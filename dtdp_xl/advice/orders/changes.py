@@ -12,7 +12,7 @@ from dtdp_xl.model.problem import Problem
 class Change(NamedTuple):
     """One order's. `before` is None for a new order, and `now` for one that is not accepted or no longer there."""
 
-    key: tuple[str, str, str]
+    key: tuple[str, ...]
     what: str
     before: ShownOrder | None
     now: PlannedOrder | None
