@@ -34,7 +34,8 @@ class Forecast:
     `retailer_profit` is the mean total of the retailers who accept, with the penalties that they are paid and the
     sales that late goods cost them. `retailer_floor` is what market terms, on time, would leave those retailers.
 
-    The seasons combine `draws` versions of each retailer.
+    `expected_fill` is the units supplied over the units that accepting retailers want, and `order_fills` is the same
+    for each order. `draws` is the number of independent seasons.
     """
 
     profits: tuple[float, ...] = field(repr=False)
@@ -47,6 +48,8 @@ class Forecast:
     retailer_profit: float
     retailer_floor: float
     draws: int
+    expected_fill: float = 1.0
+    order_fills: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def seasons(self) -> int:

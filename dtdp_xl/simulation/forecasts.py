@@ -61,6 +61,8 @@ def forecast_on(population: Population, plan: Plan) -> Forecast:
     on_time = 1 - np.divide(late, accepted, out=np.zeros(len(terms)), where=accepted > 0)
     is_late_offer = (terms.due > problem.arrays.market_due[terms.order]) & ~is_certain(problem, terms)
     floors = population.retailers.floor[terms.order] * answers.accepts
+    made = np.bincount(lots.place, seasons.sold.mean(axis=1), len(terms))
+    wanted = (answers.quantity * answers.accepts).mean(axis=1)
     return Forecast(
         profits=tuple(seasons.profits.tolist()),
         chance_accepted=tuple(accepted.tolist()),
@@ -72,6 +74,8 @@ def forecast_on(population: Population, plan: Plan) -> Forecast:
         retailer_profit=_retailer_profit(population, terms, answers, lots, seasons),
         retailer_floor=float(floors.sum(axis=0).mean()),
         draws=population.sample.draws,
+        expected_fill=float(made.sum() / wanted.sum()) if wanted.any() else 1.0,
+        order_fills=tuple(np.divide(made, wanted, out=np.ones(len(terms)), where=wanted > 0).tolist()),
     )
 
 
