@@ -27,6 +27,10 @@ class Area(NamedTuple):
     def address(self) -> str:
         return f"{address(self.top, self.left)}:{address(self.bottom, self.right)}"
 
+    @property
+    def absolute(self) -> str:
+        return f"${column_letters(self.left)}${self.top + 1}:${column_letters(self.right)}${self.bottom + 1}"
+
     @classmethod
     def at(cls, reference: str) -> "Area":
         """The area at an address such as `B2`, `$A$1:$C$9` or `H:H`."""
@@ -115,7 +119,8 @@ class Page:
 
     A page prints one sheet of paper wide, repeats its frozen rows, and breaks before each row in `breaks`.
     Each of `more_print_areas` prints after `print_area` on sheets of its own; the frozen columns and the last frozen
-    row are then what is repeated. `drop_downs` gives areas the list of texts that they offer.
+    row are then what is repeated. `drop_downs` gives areas the texts that they offer: a few short ones with no comma,
+    or the cells of one column of this page that hold them.
 
     A page that `is_addition` is for a sheet of the user's. Its cells that hold a value or a style go into the sheet of
     that name, in which nothing else changes; a cell that holds something there is never overwritten, and one that has
@@ -137,7 +142,7 @@ class Page:
     print_area: Area | None = None
     breaks: list[int] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
-    drop_downs: list[tuple[Area, tuple[str, ...]]] = field(default_factory=list)
+    drop_downs: list[tuple[Area, tuple[str, ...] | Area]] = field(default_factory=list)
     is_addition: bool = False
     more_print_areas: list[Area] = field(default_factory=list)
 

@@ -4,6 +4,7 @@ import ctypes
 import datetime
 import functools
 import importlib
+import re
 import shlex
 import sys
 import threading
@@ -72,6 +73,9 @@ class Com:
 
     def _get(self, name, arguments=(), named=None):
         named = {key: _inward(value) for key, value in (named or {}).items()}
+        if named and (listed := library_member(self.target, name)):
+            expected = re.findall(r"[(\[ ](\w+) As ", listed["signature"].rpartition(")")[0])[len(arguments) :]
+            assert set(named) == set(expected[: len(named)]), "late binding drops what follows a skipped argument"
         return self._send(lambda: _outward(self.target.vba_get(name, [_inward(value) for value in arguments], named)))
 
     def _send(self, request):

@@ -244,3 +244,10 @@ def test_a_result_too_large_to_read_back_refuses_no_book():
     tables = {"Orders": ORDERS, "Settings": SETTINGS}
     open_book(tables).write_pages([Page("Summary", [["profit"]]), Page("Plan", [["row"]] * 100_001)])
     assert pages_in(tables) == {"Summary": ("Summary", "profit"), "Plan": ("Plan", None)}
+
+
+def test_a_drop_down_offers_the_cells_of_its_page(tmp_path, write):
+    rows = [[None, f"Column {number}, as exported"] for number in range(40)]
+    page = Page("Columns", rows, drop_downs=[(Area(1, 0, 5, 0), Area(0, 1, 39, 1))], is_addition=True)
+    (rule,) = write(plain_book(tmp_path / "book.xlsx"), page)["Columns"].data_validations.dataValidation
+    assert (str(rule.sqref), rule.formula1) == ("A2:A6", "$B$1:$B$40")

@@ -48,6 +48,7 @@ class Constant(Enum):
     PAGE_BREAK = -4135, "page_break_manual"
     LIST = 3, "validate_list"
     WARNING = 2, "valid_alert_warning"
+    BETWEEN = 1, "operator_between"
     COLUMNS = 51, "column_clustered"
     POINTS = -4169, "xyscatter"
     POINTS_AND_LINES = 74, "xy_scatter_lines"

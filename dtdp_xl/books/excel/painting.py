@@ -120,15 +120,17 @@ def _set_styles(live: LiveSheet, styles: list[tuple[Area, Style]], kept: Sequenc
         _paint(live, path, [(area, getattr(style, field)) for area, style in styles], form, kept)
 
 
-def _add_drop_down(live: LiveSheet, area: Area, choices: Sequence[str]) -> None:
+def _add_drop_down(live: LiveSheet, area: Area, choices: Sequence[str] | Area) -> None:
     """A cell that has a validation keeps it. Excel refuses a range with any such cell, so that is halved."""
     excel, cells = live.excel, live.cells(area)
     with suppress(excel.native_error):
         if excel.get(cells, "Validation.Type"):
             return
     try:
-        listed = excel.separator(live.sheet).join(choices)
-        excel.call(cells, "Validation.Add", Type=Constant.LIST, AlertStyle=Constant.WARNING, Formula1=listed)
+        listed = f"={choices.absolute}" if isinstance(choices, Area) else excel.separator(live.sheet).join(choices)
+        # A list has no operator, but with late binding pywin32 drops every argument after one that is skipped.
+        rule = {"Type": Constant.LIST, "AlertStyle": Constant.WARNING, "Operator": Constant.BETWEEN}
+        excel.call(cells, "Validation.Add", **rule, Formula1=listed)
     except excel.native_error:
         if not halves(area):
             raise

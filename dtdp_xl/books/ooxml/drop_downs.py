@@ -15,9 +15,14 @@ def drop_down_lists(page: Page, validated: Sequence[Area] = ()) -> Iterator[tupl
     """The addresses and the formula of each list, leaving out the cells that are `validated` already."""
     taken = list(validated)
     for area, choices in page.drop_downs:
-        listed = ",".join(choices)
-        if len(listed) > _LONGEST_LIST or any("," in choice for choice in choices):
-            raise DtdpError(f"A drop-down on {page.name} has a comma in a choice, or over {_LONGEST_LIST} characters.")
         if choices and (pieces := uncovered(area, taken)):
             taken += pieces
-            yield " ".join(piece.address for piece in pieces), '"' + listed.replace('"', '""') + '"'
+            formula = choices.absolute if isinstance(choices, Area) else _typed_list(page, choices)
+            yield " ".join(piece.address for piece in pieces), formula
+
+
+def _typed_list(page: Page, choices: Sequence[str]) -> str:
+    listed = ",".join(choices)
+    if len(listed) > _LONGEST_LIST or any("," in choice for choice in choices):
+        raise DtdpError(f"A drop-down on {page.name} has a comma in a choice, or over {_LONGEST_LIST} characters.")
+    return '"' + listed.replace('"', '""') + '"'

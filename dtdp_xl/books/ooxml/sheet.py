@@ -7,7 +7,7 @@ from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.cells import extent, sheet_data
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
 from dtdp_xl.books.ooxml.styles import StyleSheet
-from dtdp_xl.cells.grid import address, column_letters
+from dtdp_xl.cells.grid import address
 from dtdp_xl.cells.page import MOST_COLUMNS, MOST_ROWS, Area, Page
 from dtdp_xl.errors import DtdpError
 
@@ -77,8 +77,7 @@ def layout_names(page: Page, title: str) -> dict[str, str]:
 
 
 def absolute_reference(title: str, area: Area) -> str:
-    cells = f"${column_letters(area.left)}${area.top + 1}:${column_letters(area.right)}${area.bottom + 1}"
-    return "'" + title.replace("'", "''") + f"'!{cells}"
+    return "'" + title.replace("'", "''") + f"'!{area.absolute}"
 
 
 def _attributes(values: Mapping[str, object]) -> str:
