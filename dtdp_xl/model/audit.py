@@ -50,7 +50,7 @@ def _failures(problem: Problem, plan: Plan, order: Ints) -> Iterator[tuple[str, 
     if not (len(order) and has_route.all()):
         return
     checks = _Audit(problem, plan, is_excused)
-    for fault, passed in (*checks.terms(), *checks.splits(), *checks.totals(), *checks.money()):
+    for fault, passed in (*checks.terms(), *checks.splits(), *checks.stock(), *checks.totals(), *checks.money()):
         yield fault, order[~passed]
     for fault, passed in checks.lots():
         yield fault, checks.order_of_lot[~passed]
@@ -60,7 +60,8 @@ def _has_own_lots(problem: Problem, planned: PlannedOrder) -> bool:
     *earlier, last = planned.lots
     return (
         len(earlier) <= 1
-        and all(lot.line == last.line and lot.due == problem.timeline.season_start for lot in earlier)
+        and all(lot.line == last.line and lot.due == problem.arrays.first_due[planned.order] for lot in earlier)
+        and all(lot.due < last.due and lot.load <= last.load for lot in earlier)
         and all(lot.quantity > 0 for lot in planned.lots)
         and (last.due, sum(lot.quantity for lot in planned.lots)) == (planned.due, planned.quantity)
     )
@@ -71,32 +72,54 @@ class _Audit:
         self._problem, self._plan, self._book = problem, plan, problem.arrays
         self._terms = terms = planned_terms(problem, plan)
         self._lots = lots = LotArrays.of(problem, plan)
-        self.order_of_lot = terms.order[lots.place]
+        self.order_of_lot = lots.order
         self._is_counter = is_counter_offer(
             problem, terms.order, terms.due, terms.quantity, terms.price, terms.first_quantity
         )
         self._is_offer = ~self._book.is_agreed[terms.order] & ~self._is_counter
-        self._is_excused = (is_excused & self._book.is_agreed)[self.order_of_lot]
+        self._is_broken = (is_excused & self._book.is_agreed)[terms.order]
+        self._is_excused = self._is_broken[lots.place]
         self._may_be_late = may_be_late(problem, plan.contract, terms)[lots.place]
-        is_first = (terms.first_quantity[lots.place] > 0) & (lots.due < terms.due[lots.place])
-        first_time, last_time = self._book.lot_times(terms.route, terms.quantity, terms.first_quantity)
-        self._work = np.where(is_first, first_time[lots.place], last_time[lots.place])
+        self._route, self._ready_by = terms.route[lots.place], self._book.ready_by(lots.order, lots.due)
+        self._from_stock = planned_column(plan, "from_stock")
+        first, last = self._book.lot_times(terms.route, terms.quantity, terms.first_quantity, self._from_stock)
+        work, routes = np.where(lots.is_first, first[lots.place], last[lots.place]), self._book.routes
+        self._starts_run = self._run_starts(work > 0)
+        changeover = routes.changeover_time[self._route] * self._starts_run
+        self._work, self._setup = work + changeover, routes.setup_time[self._route] * (work > 0) + changeover
         self._is_settled = (self._work == 0) & ~self._may_be_late
         self._slack = 2 * problem.plant.tolerance
+
+    def _run_starts(self, has_work: Bools) -> Bools:
+        set_up_for, starts = self._book.set_up_family.tolist(), np.zeros(len(has_work), dtype=bool)
+        for lot in np.flatnonzero(has_work).tolist():
+            line, family = self._lots.line[lot], self._book.family[self.order_of_lot[lot]]
+            starts[lot], set_up_for[line] = set_up_for[line] != family, family
+        return starts
 
     def terms(self) -> _Checks:
         problem, book, terms, is_offer = self._problem, self._book, self._terms, self._is_offer
         order, price, due, quantity = terms.order, terms.price, terms.due, terms.quantity
         agreed = [book.column(f"agreed_{name}")[order] for name in ("price", "due", "quantity", "first_quantity")]
-        is_as_agreed = np.all(np.array([price, due, quantity, terms.first_quantity]) == agreed, axis=0)
+        extra = planned_column(self._plan, "extra")
+        is_as_agreed = np.all(np.array([price, due, quantity - extra, terms.first_quantity]) == agreed, axis=0)
         yield "is not on its agreed terms", ~book.is_agreed[order] | is_as_agreed
+        is_wanted = (quantity <= book.column("wanted_quantity")[order]) & (
+            quantity % book.column("case_pack")[order] == 0
+        )
+        is_open = book.is_agreed[order] & ~book.is_shipped[order] & ~self._is_broken
+        yield "has extras that it may not have", (extra == 0) | ((extra > 0) & is_wanted & is_open)
 
         on_market = (price == book.market_price[order]) & (due == book.market_due[order])
         is_priced, is_split = is_offer & ~on_market, terms.first_quantity > 0
         if self._plan.contract is Contract.FWPT:
             yield "is not on market terms", ~is_priced
         else:
-            yield "is quoted a date that has passed", ~is_offer | (due >= problem.timeline.now)
+            yield "is quoted a date that has passed", ~is_offer | (book.ready_by(order, due) >= problem.timeline.now)
+        is_bound = is_priced & book.has_asked[order]
+        yield "is quoted a date no later than it asked for", ~is_bound | (due > book.market_due[order])
+        yield "is quoted above the market price", ~is_bound | (price <= book.market_price[order] * (1 + 1e-11))
+        yield "is quoted more than it asked for", ~is_offer | (quantity <= book.most_quantity[order])
         yield "has a due date that is not on offer", ~is_priced | np.isin(due, problem.timeline.due_times)
         yield "is due after its latest due date", ~is_offer | (due <= book.latest_due[order] + self._slack)
         yield "is quoted terms that it has declined", ~is_offer | (price < declined_price(problem, order, due))
@@ -105,6 +128,7 @@ class _Audit:
         yield "has a price off the price step", ~needs_step | np.isclose(ticks, np.round(ticks), rtol=1e-12, atol=1e-3)
 
         ordered, whole = book.market_quantity[order], np.flatnonzero(is_offer & ~is_split)
+        whole = whole[is_priced[whole] | np.isinf(book.most_quantity[order[whole]])]
         for cases in prospects(problem, order[whole], due[whole]):
             ordered[whole[cases.rows]] = cases.retailer.quantity(price[whole[cases.rows]])
         yield "would not order that quantity", ~is_offer | (ordered == quantity)
@@ -114,7 +138,7 @@ class _Audit:
     def splits(self) -> _Checks:
         book, terms = self._book, self._terms
         is_other = ~self._is_offer | (terms.first_quantity == 0)
-        is_allowed = may_split(self._problem)[terms.order] & (terms.due > self._problem.timeline.season_start)
+        is_allowed = may_split(self._problem)[terms.order] & (terms.due > book.first_due[terms.order])
         yield "may not be split", is_other | (is_allowed & (self._plan.contract is Contract.DTDP))
         sizes = first_quantities(terms.quantity, book.column("case_pack")[terms.order])
         yield "has a first lot that is not on offer", is_other | np.any(sizes == terms.first_quantity, axis=0)
@@ -123,19 +147,32 @@ class _Audit:
             is_other | (terms.price <= book.market_price[terms.order] * (1 + 1e-11)),
         )
 
+    def stock(self) -> _Checks:
+        book, terms, taken = self._book, self._terms, self._from_stock
+        to_make = sum(book.lot_units(terms.route, terms.quantity, terms.first_quantity))
+        yield "takes stock that it does not need", (taken >= 0) & (taken <= to_make) & (taken % 1 == 0)
+        # Orders with no product share the first place, which holds nothing.
+        product, on_hand = book.product[terms.order] + 1, np.append(0.0, book.stock)
+        in_all = np.bincount(product, taken, len(on_hand))
+        yield "takes more stock than there is", (taken == 0) | (in_all <= on_hand)[product]
+
     def lots(self) -> _Checks:
-        plant, lots, work, slack = self._problem.plant, self._lots, self._work, self._slack
+        book, plant, lots, work, slack = self._book, self._problem.plant, self._lots, self._work, self._slack
         line, load, now = lots.line, lots.load, self._problem.timeline.now
         yield "has the wrong machine time", np.abs(work - lots.machine_time) <= slack
+        yield "has the wrong set-up", np.abs(self._setup - lots.setup) <= slack
         load_before = np.where(np.diff(line, prepend=-1) == 0, np.roll(load, 1), 0.0)
         yield "overlaps the order before it", load - work >= load_before - slack
+        release = plant.capacity(line, np.nan_to_num(book.column("earliest_start")[lots.order], nan=now))
+        yield "starts before its earliest start", (work == 0) | (load - work >= release - slack)
         yield "ends after production does", load <= plant.total_capacity[line] + slack
-        by_latest = load <= plant.capacity(line, self._book.latest_due[self.order_of_lot]) + slack
+        latest = book.ready_by(lots.order, book.latest_due[lots.order])
+        by_latest = (load <= plant.capacity(line, latest) + slack) & ((latest >= now) | book.is_agreed[lots.order])
         yield "ends after its latest due date", by_latest | ~self._may_be_late | self._is_excused
-        lateness = np.where(self._is_settled, 0.0, plant.lateness(line, load, lots.due))
+        lateness = np.where(self._is_settled, 0.0, plant.lateness(line, load, self._ready_by))
         yield "is late", self._may_be_late | self._is_excused | (lateness == 0)
         yield "has the wrong lateness", np.abs(lateness - lots.lateness) <= slack
-        ready = np.where(self._is_settled, np.minimum(lots.due, now), now)
+        ready = np.where(self._is_settled, np.minimum(self._ready_by, now), now)
         for name, given, time in (
             ("start", lots.start, plant.time_at(line, load - work, "start")),
             ("finish", lots.finish, plant.time_at(line, load, "finish")),
@@ -159,12 +196,13 @@ class _Audit:
 
     def money(self) -> _Checks:
         book, terms, lots = self._book, self._terms, self._lots
-        charged = self._problem.plant.charged_lateness(lots.line, lots.load, lots.due) * ~self._is_settled
+        charged = self._problem.plant.charged_lateness(lots.line, lots.load, self._ready_by) * ~self._is_settled
         by_lot = tardiness_penalty(book.tardiness_cost[self.order_of_lot] * lots.quantity, charged)
         penalty = np.bincount(lots.place, by_lot, len(terms))
+        changeovers = np.bincount(lots.place, book.routes.changeover_cost[self._route] * self._starts_run, len(terms))
         expected: dict[str, Floats] = {
             "penalty": penalty.astype(float),
-            "profit": terms.profit - penalty,
+            "profit": terms.profit - changeovers - penalty,
             "retailer_profit": terms.retailer_profit + penalty,
             "floor": book.floor[terms.order],
         }

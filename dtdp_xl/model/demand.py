@@ -218,7 +218,7 @@ class History(Demand):
         return replace(super().take(index), scores=self.scores[index])
 
 
-_FAMILIES: dict[Distribution, type[Demand]] = {
+FAMILIES: dict[Distribution, type[Demand]] = {
     Distribution.NORMAL: Normal,
     Distribution.LOGNORMAL: Lognormal,
     Distribution.GAMMA: Gamma,
@@ -230,4 +230,4 @@ _FAMILIES: dict[Distribution, type[Demand]] = {
 
 def demand_of(distribution: Distribution, mean: Numbers, sd: Numbers) -> Demand:
     """Demand of a family with a formula. The deviations must be all zero (known demand) or all above it."""
-    return _FAMILIES[distribution](mean, sd) if np.any(sd) else Known(mean, sd)
+    return FAMILIES[distribution](mean, sd) if np.any(sd) else Known(mean, sd)

@@ -16,7 +16,8 @@ def reference_of(problem: Problem) -> str:
     """Such as `Q-4F2A91C07B`. Sorting the orders, or saving the book in another program, does not change it."""
     orders = sorted(map(_canonical, problem.orders))
     lines = sorted(map(_canonical, problem.lines))
-    return "Q-" + code_of([*orders, *lines, _canonical(problem.timeline), _canonical(problem.settings)])
+    stock = sorted(_canonical(entry) for entry in problem.stock.items() if entry[1])
+    return "Q-" + code_of([*orders, *lines, *stock, _canonical(problem.timeline), _canonical(problem.settings)])
 
 
 def code_of(texts: Iterable[str]) -> str:

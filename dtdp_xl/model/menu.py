@@ -17,7 +17,8 @@ class Menu(Columns):
     """Columns with a row per pair of price and due date, for each route.
 
     `order` is a position in the book and `route` a row of its routes. `first_quantity` is the part of a split delivery
-    that comes by the season start, and 0 for a whole one. `profit` is the manufacturer's before any penalty.
+    that comes first, and 0 for a whole one. `profit` is the manufacturer's before any penalty. Both it and
+    `machine_time` leave out changeovers and stock, which depend on the rest of the plan.
     """
 
     order: Ints

@@ -29,3 +29,8 @@ def price_of_ticks(ticks: Numbers, step: float) -> Numbers:
     """`ticks` × `step` as the double nearest to the decimal: 0.7, not 0.7000000000000001."""
     ticks_per_unit = round(1 / step)
     return ticks / ticks_per_unit if abs(ticks_per_unit * step - 1) < 1e-14 else np.round(ticks * step, 10)
+
+
+def price_up_to(price: Numbers, step: float) -> Numbers:
+    """The highest multiple of `step` that is at most `price`, whatever the last binary digit of either."""
+    return price_of_ticks(np.floor(price / step * (1 + 1e-12)), step)

@@ -18,7 +18,8 @@ class Newsvendor:
     """One retailer, or an array of them with demand of one family.
 
     In the thesis's symbols `retail_price` is r, `salvage_value` is g and `shortage_cost` is b.
-    The quantities allowed are 0 and the multiples of `case_pack` from `minimum_quantity` up.
+    The quantities allowed are 0 and the multiples of `case_pack` from `minimum_quantity` up. A retailer that has
+    asked for `most_quantity` (Q̄) may have just that, whole cases or not, and takes no more.
 
     >>> from dtdp_xl.model.demand import Normal
     >>> shop = Newsvendor(Normal(100, 5), retail_price=1)
@@ -32,6 +33,7 @@ class Newsvendor:
     shortage_cost: Numbers = 0.0
     case_pack: Numbers = 1.0
     minimum_quantity: Numbers = 0.0
+    most_quantity: Numbers = np.inf
 
     @property
     def stake(self) -> Numbers:
@@ -49,9 +51,13 @@ class Newsvendor:
             - self.stake * (self.demand.shortfall(quantity) if lost_sales is None else lost_sales)
         )
 
+    def ratio(self, price: Numbers) -> Numbers:
+        """The right side of Eq. (5)."""
+        return (self.retail_price - price + self.shortage_cost) / self.stake
+
     def free_quantity(self, price: Numbers) -> Numbers:
         """Eq. (5): the least whole Q ≥ 0 with F(Q) ≥ (r − w + b) / (r − g + b), for w > g."""
-        ratio = (self.retail_price - price + self.shortage_cost) / self.stake - RATIO_TOLERANCE
+        ratio = self.ratio(price) - RATIO_TOLERANCE
         quantile = self.demand.quantile(np.maximum(ratio, RATIO_TOLERANCE))
         return np.ceil(np.maximum(quantile, 0.0)) * (ratio > 0)
 
@@ -61,7 +67,7 @@ class Newsvendor:
 
     def quantity(self, price: Numbers) -> Numbers:
         """Eq. (5)'s quantity if it is allowed, else the better of the allowed ones on either side of it."""
-        wanted = self.free_quantity(price)
+        wanted = np.minimum(self.free_quantity(price), self.most_quantity)
         if not self._has_terms:
             return wanted
         below = self.allowed_up_to(wanted)
@@ -83,11 +89,13 @@ class Newsvendor:
 
     def allowed_up_to(self, quantity: Numbers) -> Numbers:
         """The largest allowed quantity that is at most `quantity`."""
-        return np.floor(quantity / self.case_pack) * self.case_pack * (quantity >= self.least_quantity)
+        in_cases = np.floor(quantity / self.case_pack) * self.case_pack * (quantity >= self.least_quantity)
+        return np.where(quantity >= self.most_quantity, self.most_quantity, in_cases)
 
     def allowed_after(self, quantity: Numbers) -> Numbers:
-        """The allowed quantity that follows an allowed one."""
-        return np.maximum(quantity + self.case_pack, self.least_quantity)
+        """The allowed quantity that follows an allowed one. After Q̄ it is the one that would."""
+        following = np.maximum(quantity + self.case_pack, self.least_quantity)
+        return np.where(quantity < self.most_quantity, np.minimum(following, self.most_quantity), following)
 
     def left(self, share: Numbers) -> Self:
         """The same retailer, supplied when `share` of the season is left."""
@@ -101,8 +109,9 @@ class Newsvendor:
             self.shortage_cost,
             self.case_pack,
             self.minimum_quantity,
+            self.most_quantity,
         )
-        return type(self)(self.demand.take(index), *(term[index] for term in terms))
+        return type(self)(self.demand.take(index), *(term[index] if np.ndim(term) else term for term in terms))
 
     @cached_property
     def _has_terms(self) -> bool:

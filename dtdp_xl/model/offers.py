@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Floats
+from dtdp_xl.model.arrays import Bools, Floats, runs
 from dtdp_xl.model.menu import Menu, check_menu_size
 from dtdp_xl.model.negotiation import counter_offers, declined_price
 from dtdp_xl.model.pricing import Pairs, acceptable_pairs
@@ -14,6 +14,8 @@ from dtdp_xl.model.prospects import prospects
 from dtdp_xl.model.split_offers import may_split, split_offers
 
 _CASES_AT_ONCE = 100_000
+# The sizes of extra that are weighed: for one order, and for all of them unless that leaves each too few.
+_MOST_SIZES, _FEWEST_SIZES, _SIZES_IN_ALL = 400, 20, 200_000
 
 
 def market_menu(problem: Problem) -> Menu:
@@ -22,10 +24,10 @@ def market_menu(problem: Problem) -> Menu:
 
 
 def dtdp_menu(problem: Problem, *, splits: bool = True) -> Menu:
-    """The market menu and every other acceptable pair. An agreed order has its agreed terms alone."""
+    """The market menu and every other acceptable pair. An agreed order has its agreed terms, and their extras."""
     book = problem.arrays
     check_menu_size(len(book.routes) * len(problem.timeline.due_times))
-    on_market = _may_have_market_terms(problem) & (book.market_due >= problem.timeline.now)
+    on_market = _may_have_market_terms(problem) & _can_arrive(problem, book.market_due)
     batches = [_standing_terms(problem, on_market)]
     count, cure = len(batches[0]), ("allow fewer split deliveries",) * bool(splits and may_split(problem).any())
     for batch in chain(_discounts(problem, on_market), split_offers(problem) if splits else ()):
@@ -50,10 +52,31 @@ def _standing_terms(problem: Problem, on_market: Bools) -> Menu:
     market = np.array([book.market_due, book.market_quantity, book.market_price, np.zeros(len(on_market))])
     agreed = np.array([book.column(f"agreed_{name}") for name in ("due", "quantity", "price", "first_quantity")])
     countered = counter_offers(problem)
-    has_counter = (countered[1] > 0) & (countered[0] >= problem.timeline.now)
+    has_counter = (countered[1] > 0) & _can_arrive(problem, countered[0])
     on_market = on_market & ~(has_counter & np.all(countered == market, axis=0))
     kinds = (market, on_market), (agreed, book.is_agreed), (countered, has_counter)
-    return Menu.joined([_on_every_route(problem, terms, has_them & ~book.is_lost) for terms, has_them in kinds])
+    parts = [_on_every_route(problem, terms, has_them & ~book.is_lost) for terms, has_them in kinds]
+    return Menu.joined([*parts, _extras(problem, agreed)])
+
+
+def _can_arrive(problem: Problem, due: Floats) -> Bools:
+    """Whether goods that were ready now would be in time. The last axis of `due` is by order."""
+    return np.asarray(problem.arrays.ready_by(np.arange(len(problem.orders)), due) >= problem.timeline.now)
+
+
+def _extras(problem: Problem, agreed: Floats) -> Menu:
+    """Agreed terms for each larger number of whole cases that is wanted, or for an even choice of them."""
+    book, pack = problem.arrays, problem.arrays.column("case_pack")
+    has, wants = agreed[1] // pack, book.column("wanted_quantity") // pack
+    order = np.flatnonzero((wants > has) & ~book.is_shipped & ~book.is_lost)
+    place, route = book.routes_of(order)
+    order, most = order[place], np.clip(_SIZES_IN_ALL // max(len(route), 1), _FEWEST_SIZES, _MOST_SIZES)
+    more = (wants - has)[order]
+    sizes = np.minimum(more, most).astype(np.intp)
+    place, size = runs(np.ones_like(sizes), sizes)
+    due, _, price, first = agreed[:, order[place]]
+    quantity = (has[order[place]] + np.ceil(more[place] * size / sizes[place])) * pack[order[place]]
+    return Menu.of(problem, route[place], due, quantity, price, first)
 
 
 def _on_every_route(problem: Problem, terms: Floats, has_them: Bools) -> Menu:
@@ -65,6 +88,8 @@ def _discounts(problem: Problem, on_market: Bools) -> Iterator[Menu]:
     book, times = problem.arrays, problem.timeline.due_times
     is_open = ~book.is_agreed & ~book.is_lost & (book.mean_demand > 0)
     is_in_time = is_open[:, None] & (times <= book.latest_due[:, None] + problem.timeline.tolerance)
+    is_in_time &= _can_arrive(problem, times[:, None]).T
+    is_in_time &= (times > book.market_due[:, None]) | ~book.has_asked[:, None]
     routes, dates = np.nonzero(is_in_time[book.routes.order])
     for first in range(0, len(routes), _CASES_AT_ONCE):
         route, due = routes[first : first + _CASES_AT_ONCE], times[dates[first : first + _CASES_AT_ONCE]]

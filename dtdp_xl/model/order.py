@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.faults import Amount, Count, Fault, Positive, PositiveCount, Spread, refuse, type_faults
+from dtdp_xl.model.implied_demand import implied_demand, poisson_mean
+from dtdp_xl.model.newsvendor import RATIO_TOLERANCE
 from dtdp_xl.model.plant import Route
 from dtdp_xl.model.replies import Reply, Terms
 from dtdp_xl.model.season_curve import SeasonCurve
@@ -19,7 +23,8 @@ RETAILER_FIGURES = ("retail_price", "market_price", "mean_demand", "std_dev")
 ROUTE_FIGURES = ("unit_cost", "time_per_unit")
 # Demand families that set some of an order's fields themselves.
 SET_BY_DISTRIBUTION = {Distribution.POISSON: ("std_dev",), Distribution.HISTORY: ("mean_demand", "std_dev")}
-_NEEDED_AT_TIMES = (*AGREED_TERMS, *RETAILER_FIGURES, *ROUTE_FIGURES)
+_BY_QUANTITY_FIGURES = ("retail_price", "market_price", "cv")
+_TIMES = ("latest_due", "agreed_due", "enquiry_date", "requested_date", "sell_by", "earliest_start")
 _REPLIES, _DISTRIBUTIONS = (None, *Reply), tuple(Distribution)
 _BINDING_REPLIES = (Reply.HELD, Reply.ACCEPTED, Reply.SHIPPED)
 
@@ -35,10 +40,14 @@ class Order:
     The first six are needed, with two exceptions: an order with agreed terms needs none of the retailer's four, and
     `routes` may give the cost and the time. In a plant with named lines, an order without routes can use any line.
     Poisson demand sets `std_dev` itself, and demand from `history` sets both it and `mean_demand`.
+    `order_quantity` (Q̄) and `cv` may take the place of `mean_demand` and `std_dev`, which then stay None: the demand
+    that they imply is in `Problem.arrays`. `requested_date` (a) takes the place of the season start, and `sell_by`
+    that of its end. Goods are finished `transit_days` before they are due, and begun no sooner than `earliest_start`.
     The errors and the two fields of split delivery are those of `Settings` when they are None.
 
     Agreed price, due date and quantity come together, and bind under both contracts. They may be for a split delivery
     that starts with `agreed_first_quantity`, or `agreed_with_penalty`, which allows lateness as FWPT does.
+    A plan may add extra units on those terms, up to `wanted_quantity` in all.
     `reply` says how the last quote stands, `counter` holds the retailer's own terms, and `declined` those it refused.
     """
 
@@ -94,7 +103,9 @@ class Order:
         refuse(self.name, values, [*order_faults(values), *missing_faults(values)])
         values.update(distribution=Distribution(self.distribution), routes=tuple(self.routes))
         values.update(reply=self.reply and Reply(self.reply), declined=tuple(self.declined))
-        if self.distribution is Distribution.POISSON and self.mean_demand is not None:
+        if self.order_quantity is not None:
+            values.update(mean_demand=None, std_dev=None)
+        elif self.distribution is Distribution.POISSON and self.mean_demand is not None:
             values["std_dev"] = math.sqrt(self.mean_demand)
         elif self.distribution is Distribution.HISTORY:
             values.update(mean_demand=statistics.fmean(self.history), std_dev=statistics.pstdev(self.history))
@@ -122,22 +133,27 @@ class Order:
     @property
     def is_firm(self) -> bool:
         """Whether it has agreed terms and too few figures to say what its retailer earns."""
-        return None in (self.retail_price, self.market_price, self.mean_demand, self.std_dev)
+        return bool(_missing_retailer_figures(vars(self)))
 
 
 def missing_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
     """The fields that an `Order` with these values needs, and lacks."""
-    blank = {name for name in _NEEDED_AT_TIMES if values.get(name) is None}
+    blank = {name for name in (*AGREED_TERMS, *ROUTE_FIGURES) if values.get(name) is None}
     if not blank.issuperset(AGREED_TERMS) or values.get("reply") in _BINDING_REPLIES:
         expected = "a value, since agreed price, due date and quantity go together"
         yield from (Fault(name, expected) for name in AGREED_TERMS if name in blank)
-    elif not blank.isdisjoint(RETAILER_FIGURES) and values.get("reply") != Reply.LOST:
-        own = SET_BY_DISTRIBUTION.get(values.get("distribution", Distribution.NORMAL), ())
-        yield from (Fault(name, "a number") for name in RETAILER_FIGURES if name in blank and name not in own)
+    elif values.get("reply") != Reply.LOST:
+        yield from (Fault(name, "a number") for name in _missing_retailer_figures(values))
     routes = values.get("routes")
     for name in ROUTE_FIGURES:
         if name in blank and not (routes and all(getattr(route, name) is not None for route in routes)):
             yield Fault(name, "a number")
+
+
+def _missing_retailer_figures(values: Mapping[str, Any]) -> list[str]:
+    own = SET_BY_DISTRIBUTION.get(values.get("distribution", Distribution.NORMAL), ())
+    needed = RETAILER_FIGURES if values.get("order_quantity") is None else _BY_QUANTITY_FIGURES
+    return [name for name in needed if values.get(name) is None and not (own and name in (*own, "cv"))]
 
 
 def order_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
@@ -151,7 +167,7 @@ def order_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
         value = values.get(name)
         return math.nan if value is None or name in unusable else float(value)
 
-    for name in ("latest_due", "agreed_due", "enquiry_date"):
+    for name in _TIMES:
         if values.get(name) is not None and not math.isfinite(values[name]):
             yield Fault(name, "a time")
     salvage_value = number("salvage_value")
@@ -168,7 +184,10 @@ def order_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
         yield Fault("counter", "a price above the salvage value, or a quantity")
     if (routes := values.get("routes")) and len({route.line for route in routes}) < len(routes):
         yield Fault("routes", "each line once")
-    yield from _demand_faults(values, number("mean_demand"), number("std_dev"))
+    demand_faults = list(_demand_faults(values, number("mean_demand"), number("std_dev")))
+    yield from demand_faults
+    if values.get("order_quantity") is not None and not demand_faults:
+        yield from _quantity_faults(values, number, unusable)
 
 
 def _agreed_faults(values: Mapping[str, Any], number: Callable[[str], float]) -> Iterator[Fault]:
@@ -178,6 +197,39 @@ def _agreed_faults(values: Mapping[str, Any], number: Callable[[str], float]) ->
         yield Fault("agreed_first_quantity", "fewer units than the agreed quantity")
     elif number("agreed_first_quantity") > 0 and values.get("agreed_with_penalty"):
         yield Fault("agreed_first_quantity", "none, since FWPT does not split deliveries")
+
+
+def _quantity_faults(values: Mapping[str, Any], number: Callable[[str], float], unusable: set[str]) -> Iterator[Fault]:
+    """Why no demand can be inferred from the order's quantity, if none can."""
+    family = Distribution(values.get("distribution", Distribution.NORMAL))
+    own = SET_BY_DISTRIBUTION.get(family, ())
+    for name, instead in (("mean_demand", "Order quantity takes its place"), ("std_dev", "Order quantity needs a CV")):
+        if values.get(name) is not None and name not in own:
+            yield Fault(name, f"a blank, since {instead}")
+    salvage, shortage = (
+        math.nan if name in unusable else values.get(name, 0.0) for name in ("salvage_value", "shortage_cost")
+    )
+    quantity, market, worth = number("order_quantity"), number("market_price"), number("retail_price") + shortage
+    cv, sales = 0.0 if own else number("cv"), values.get("history", (1.0,))
+    if not (salvage < min(market, worth) and math.isfinite(quantity + market + worth + cv)):
+        return
+    ratio = (worth - market) / (worth - salvage)
+    if ratio <= RATIO_TOLERANCE:
+        yield Fault("retail_price", f"more than the market price ({market:,.10g}), or the retailer would order nothing")
+    elif (
+        family is Distribution.NEGATIVE_BINOMIAL and 0 < cv <= (least := poisson_mean(quantity, ratio) ** -0.5) * 1.001
+    ):
+        yield Fault("cv", f"a CV above {least * 1.001:.1%} for negative binomial demand that leads to this quantity")
+    elif np.isnan(implied_demand(_quick_twin(family), quantity, ratio, cv, np.array(sales, dtype=float))[0]):
+        if family is Distribution.HISTORY:
+            yield Fault("order_quantity", "a blank, since on its past sales the retailer would order nothing")
+        else:
+            yield Fault("cv", "a smaller CV: with demand so unsure and this margin, a retailer would order nothing")
+
+
+def _quick_twin(family: Distribution) -> Distribution:
+    """A mean too large to be true shows as well in gamma demand, which needs no search."""
+    return Distribution.GAMMA if family is Distribution.NEGATIVE_BINOMIAL else family
 
 
 def _demand_faults(values: Mapping[str, Any], mean: float, sd: float) -> Iterator[Fault]:

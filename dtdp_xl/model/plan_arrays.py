@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Columns, Floats, Ints
+from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
@@ -15,7 +15,8 @@ from dtdp_xl.model.problem import Problem
 class LotArrays(Columns):
     """The fields of `Lot`, by line and in production sequence. `place` is the lot's order in `plan.accepted`.
 
-    `line` is a position in the plant, or -1 for a name that it does not have.
+    `line` is a position in the plant, or -1 for a name that it does not have. `order` is a position in the book,
+    and `is_first` marks the first lot of a split delivery.
     """
 
     place: Ints
@@ -27,6 +28,9 @@ class LotArrays(Columns):
     machine_time: Floats
     load: Floats
     lateness: Floats
+    setup: Floats
+    order: Ints
+    is_first: Bools
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> Self:
@@ -34,8 +38,10 @@ class LotArrays(Columns):
         counts = np.array([len(planned.lots) for planned in plan.accepted], dtype=np.intp)
         place = np.repeat(np.arange(len(counts)), counts)
         line = np.array([problem.plant.number_of(lot.line) for lot in lots], dtype=np.intp)
-        names = ("due", "quantity", "start", "finish", "machine_time", "load", "lateness")
-        table = cls(place, line, *(np.array([getattr(lot, name) for lot in lots], dtype=float) for name in names))
+        names = ("due", "quantity", "start", "finish", "machine_time", "load", "lateness", "setup")
+        columns = {name: np.array([getattr(lot, name) for lot in lots], dtype=float) for name in names}
+        order, is_first = planned_column(plan, "order").astype(np.intp)[place], np.diff(place, append=-1) == 0
+        table = cls(place, line, **columns, order=order, is_first=is_first)
         return table.take(np.lexsort((table.load, table.line)))
 
 

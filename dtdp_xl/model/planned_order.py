@@ -7,8 +7,9 @@ from dataclasses import dataclass
 class Lot:
     """Units made in one run on one line, whose name is None in a plant with no named lines.
 
-    `due`, `start` and `finish` are on the clock. `machine_time`, `load` (all the line's work up to its finish) and
-    `lateness` are in machine time. A lot with nothing left to make starts and finishes at once.
+    `due`, `start` and `finish` are on the clock. `machine_time`, `setup` (the part of it that sets the line up), `load`
+    (the line's time up to its finish, idle time included) and `lateness` are in machine time. A lot with nothing left
+    to make starts and finishes at once.
     """
 
     line: str | None
@@ -29,6 +30,7 @@ class PlannedOrder:
     `start` is that of its first lot, and `due`, `finish` and `load` are those of its last. `machine_time` is their
     total, and `lateness` and `days_late`, in calendar days, their largest. Both profits include the `penalty`.
     A firm order has no retailer's figures, so its `floor` is 0 and its `retailer_profit` is the penalty alone.
+    Of its `quantity`, `from_stock` units are on hand already and `extra` are beyond those that were agreed.
     """
 
     order: int
@@ -61,7 +63,7 @@ class PlannedOrder:
 
     @property
     def first_quantity(self) -> int:
-        """The units of a split delivery that come by the season start; 0 for a whole one."""
+        """The units of a split delivery that come by the requested date or the season start; 0 for a whole one."""
         return self.lots[0].quantity if len(self.lots) > 1 else 0
 
 

@@ -1,6 +1,7 @@
 """The machine time of every line at once. Arguments named `line` are arrays of positions in the plant."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ class PlantTime:
         self.tolerance = max(each.tolerance for each in self.timelines)
         self.counts_days = counts_days and timeline.calendar is not None
         self._timeline = timeline
+        self._calendars = [line.calendar or timeline.calendar for line in lines] or [timeline.calendar]
         self._numbers = {name: number for number, name in enumerate(self.names)}
 
     def __len__(self) -> int:
@@ -36,7 +38,12 @@ class PlantTime:
 
     def signed_capacity(self, line: Ints, time: Numbers) -> Floats:
         """As `capacity`, but for a time that has passed it is minus the machine time since."""
-        return self._by_line(line, time, Timeline.signed_capacity)
+        capacity = self._by_line(line, time, Timeline.signed_capacity)
+        days_early = np.broadcast_to(self._timeline.production_start - time, line.shape)
+        early = np.flatnonzero(days_early > 0)
+        for number, rows in rows_by_group(line[early]):
+            capacity[early[rows]] -= self._before_start(number, days_early[early[rows]])
+        return capacity
 
     def time_at(self, line: Ints, load: Numbers, side: Literal["start", "finish"]) -> Floats:
         """The clock when each line has worked its `load`."""
@@ -66,6 +73,15 @@ class PlantTime:
         capacity = timeline.capacity(days)
         has_grown = np.diff(capacity, prepend=-1.0) > 0
         return days[has_grown], capacity[has_grown]
+
+    def _before_start(self, line: int, span: Floats) -> Floats:
+        """The machine time in a span that ends at production start. Goods with a long transit are late by that too."""
+        own, plant, start = self._calendars[line], self._timeline.calendar, int(self._timeline.production_start)
+        if not (own and plant):
+            return span
+        days = range(start - 1, max(start - 2 - int(span.max()), 0), -1)
+        hours = np.cumsum([0.0, *(own.hours_on(date.fromordinal(day)) for day in days)])
+        return np.asarray(np.interp(span, np.arange(len(hours)), hours / plant.hours_per_day))
 
     def _first_morning_after(self, timeline: Timeline, load: Floats) -> Floats:
         days, capacity = self.mornings(self.timelines.index(timeline))

@@ -12,7 +12,7 @@ import numpy as np
 
 from dtdp_xl.model.arrays import Floats, Ints, Numbers, least_whole
 from dtdp_xl.model.demand import Known
-from dtdp_xl.model.money import price_of_ticks
+from dtdp_xl.model.money import price_of_ticks, price_up_to
 from dtdp_xl.model.negotiation import highest_price
 from dtdp_xl.model.newsvendor import RATIO_TOLERANCE, Newsvendor
 from dtdp_xl.model.problem import Problem
@@ -48,7 +48,7 @@ def acceptable_pairs(problem: Problem, cases: Prospects, route: Ints) -> Iterato
     book = problem.arrays
     quantity = _first_quantity(problem, cases, route, as_printed=problem.settings.pricing is Pricing.ALGORITHM_1)
     record = np.full(len(quantity), -np.inf)
-    highest, rounds = highest_price(problem, cases.order, cases.due), 0
+    highest, rounds = _highest_price(problem, cases), 0
     while (going := np.isfinite(quantity)).any():
         cases, quantity, record = cases.take(going), quantity[going], record[going]
         route, highest = route[going], highest[going]
@@ -65,11 +65,12 @@ def acceptable_pairs(problem: Problem, cases: Prospects, route: Ints) -> Iterato
         step, case = np.nonzero(profits > records[:-1])
         yield Pairs(route[case], cases.due[case], ordered[step, case], prices[step, case])
 
-        record, pack = records[-1], cases.retailer.case_pack
+        record, pack, most = records[-1], cases.retailer.case_pack, cases.retailer.most_quantity
+        is_done = (quantity >= most) | (prices[-1] <= cheapest) | ((ordered[-1] >= most) & acceptable[-1])
         quantity = np.maximum(quantity + pack, ordered[-1] + pack * acceptable[-1])
         promising = _least_to_beat(problem, route, record, prices[-1])
         quantity = np.maximum(quantity, np.floor(promising / pack) * pack)
-        quantity[prices[-1] <= cheapest] = np.inf
+        quantity = np.where(is_done | (promising > most), np.inf, np.minimum(quantity, most))
 
 
 def cheapest_price(problem: Problem, retailer: Newsvendor, route: Ints) -> Numbers:
@@ -79,14 +80,24 @@ def cheapest_price(problem: Problem, retailer: Newsvendor, route: Ints) -> Numbe
     return np.maximum(cost, retailer.salvage_value + _SALVAGE_MARGIN * retailer.stake)
 
 
+def _highest_price(problem: Problem, cases: Prospects) -> Floats:
+    book, settings = problem.arrays, problem.settings
+    market = np.where(book.has_asked, book.market_price, np.inf)[cases.order]
+    if settings.pricing is Pricing.BEST:
+        market = price_up_to(market, settings.price_step)
+    return np.asarray(np.minimum(highest_price(problem, cases.order, cases.due), market))
+
+
 def _first_quantity(problem: Problem, cases: Prospects, route: Ints, *, as_printed: bool) -> Floats:
     """Bisection, which Proposition 1 allows: at its lowest price, a larger quantity leaves the retailer more."""
     book, retailer = problem.arrays, cases.retailer
     needed = cases.required - book.money_tolerance[cases.order]
-    pack = retailer.case_pack
+    pack, most = retailer.case_pack, retailer.most_quantity
 
     def keeps_floor(packs: Numbers) -> Numbers:
-        return cases.retailer_profit(packs * pack, retailer.lowest_price(packs * pack)) >= needed
+        quantity = np.minimum(packs * pack, most)
+        # A retailer takes no more than Q̄ however low the price, so some price keeps the floor there.
+        return (cases.retailer_profit(quantity, retailer.lowest_price(quantity)) >= needed) | (quantity == most)
 
     low = retailer.least_quantity
     if as_printed:
@@ -97,21 +108,22 @@ def _first_quantity(problem: Problem, cases: Prospects, route: Ints, *, as_print
         looks_below = is_late & (cases.retailer_profit(at_market, market_price) >= needed)
         low = np.where(looks_below, low, np.maximum(low, at_market))
     high = np.maximum(retailer.quantity(cheapest_price(problem, cases.retailer, route)), low)
-    packs = least_whole(keeps_floor, low / pack, high / pack)
-    return np.where(keeps_floor(packs), packs * pack, np.nan)
+    packs = least_whole(keeps_floor, np.ceil(low / pack), np.ceil(high / pack))
+    return np.where(keeps_floor(packs), np.minimum(packs * pack, most), np.nan)
 
 
 def _next_prices(problem: Problem, cases: Prospects, quantity: Floats, block: int) -> Numbers:
     """`block` falling prices for each case, which miss no offer from `quantity` up to where they end."""
     retailer, settings = cases.retailer, problem.settings
     steps = np.arange(block)[:, None]
-    quantities = quantity + steps * retailer.case_pack
+    quantities = np.minimum(quantity + steps * retailer.case_pack, retailer.most_quantity)
+    spare = cases.retailer_profit(quantities, 0.0) - cases.required
     if settings.pricing is Pricing.ALGORITHM_1 and not isinstance(retailer.demand, Known):
-        return retailer.lowest_price(quantities)
+        at_floor = np.where(quantities == retailer.most_quantity, spare / quantities, np.inf)
+        return np.minimum(retailer.lowest_price(quantities), at_floor)
 
     slack = RATIO_TOLERANCE * retailer.stake
     too_high = retailer.lowest_price(retailer.allowed_up_to(quantities - 1)) - slack
-    spare = cases.retailer_profit(quantities, 0.0) - cases.required
     if settings.pricing is Pricing.ALGORITHM_1:
         return np.minimum(too_high - slack, spare / quantities)
 

@@ -10,7 +10,7 @@ from dtdp_xl.model.problem import Problem
 
 def lot_deadlines(problem: Problem, lots: LotArrays) -> Floats:
     """The machine time by which each lot must end, if none is to be late, or later than it is already."""
-    return np.maximum(problem.plant.capacity(lots.line, lots.due), lots.load)
+    return np.maximum(problem.plant.capacity(lots.line, problem.arrays.ready_by(lots.order, lots.due)), lots.load)
 
 
 class Room:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group
+from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.negotiation import is_counter_offer
@@ -21,39 +21,60 @@ def may_be_late(problem: Problem, contract: Contract, menu: Menu) -> Bools:
     return np.asarray(has_agreed_penalty | (~book.is_agreed[menu.order] & ~is_counter))
 
 
-def schedule(
-    problem: Problem, contract: Contract, menu: Menu, rows: Ints, is_first: Bools | None = None
-) -> tuple[PlannedOrder, ...]:
-    """Each line makes its lots back to back from now, in the sequence of `rows`.
+def finish_by(problem: Problem, contract: Contract, menu: Menu) -> tuple[Floats, Floats]:
+    """The rule for deadlines: the clock times by which each row's first lot, if it has one, and its last must end.
 
-    A split delivery has its row there twice, and `is_first` marks its first lot.
+    A row that may be late is bound by its latest due date alone, which is infinite if it has none.
+    """
+    book, order = problem.arrays, menu.order
+    limit = np.where(may_be_late(problem, contract, menu), book.latest_due[order], menu.due)
+    return book.ready_by(order, book.first_due[order]), book.ready_by(order, limit)
+
+
+def schedule(
+    problem: Problem,
+    contract: Contract,
+    menu: Menu,
+    rows: Ints,
+    is_first: Bools | None = None,
+    from_stock: Numbers = None,
+) -> tuple[PlannedOrder, ...]:
+    """Each line makes its lots in the sequence of `rows`, each as early as it may start.
+
+    A split delivery has its row there twice, and `is_first` marks its first lot. `from_stock` has units for each order
+    of the book. A lot with nothing left to make is ready now, wherever it stands.
     """
     book, plant, chosen = problem.arrays, problem.plant, menu.take(rows)
+    routes, route, now = book.routes, chosen.route, problem.timeline.now
     is_first = np.zeros(len(rows), dtype=bool) if is_first is None else is_first
-    line = book.routes.line[chosen.route]
+    stock = np.zeros(len(rows)) if from_stock is None else np.asarray(from_stock, dtype=float)[chosen.order]
+    line = routes.line[route]
     quantity = np.where(is_first, chosen.first_quantity, chosen.quantity - chosen.first_quantity)
-    due = np.where(is_first, problem.timeline.season_start, chosen.due)
-    first_time, last_time = book.lot_times(chosen.route, chosen.quantity, chosen.first_quantity)
+    due = np.where(is_first, book.first_due[chosen.order], chosen.due)
+    first_time, last_time = book.lot_times(route, chosen.quantity, chosen.first_quantity, stock)
     work: Floats = np.where(is_first, np.asarray(first_time), np.asarray(last_time))
-    load_before, load = _loads(line, work)
+    changeover_time, changeover_cost = changeovers(problem, route, work > 0)
+    setup, work = routes.setup_time[route] * (work > 0) + changeover_time, work + changeover_time
+    load_before, load = _loads(line, work, routes.release[route])
 
     # A promised lot with nothing left to make is taken to have been ready in time.
-    is_settled = (work == 0) & ~may_be_late(problem, contract, chosen)
-    ready = np.where(is_settled, np.minimum(due, problem.timeline.now), problem.timeline.now)
+    is_settled, ready_by = (work == 0) & ~may_be_late(problem, contract, chosen), book.ready_by(chosen.order, due)
+    ready = np.where(is_settled, np.minimum(ready_by, now), now)
     start = np.where(work > 0, plant.time_at(line, load_before, "start"), ready)
     finish = np.where(work > 0, plant.time_at(line, load, "finish"), ready)
     lateness, days_late, charged = (
-        np.where(is_settled, 0.0, measure(line, load, due))
+        np.where(is_settled, 0.0, measure(line, load, ready_by))
         for measure in (plant.lateness, plant.days_late, plant.charged_lateness)
     )
     penalty = tardiness_penalty(book.tardiness_cost[chosen.order] * quantity, charged).tolist()
+    extra = book.extra(chosen.order, chosen.quantity)
 
-    columns = (due, quantity.astype(np.int64), start, finish, work, load, lateness)
+    columns = (due, quantity.astype(np.int64), start, finish, work, load, lateness, setup)
     names = (plant.names[number] for number in line.tolist())
     lots = [Lot(*values) for values in zip(names, *(column.tolist() for column in columns), strict=True)]
     first_lot = {int(rows[place]): place for place in np.flatnonzero(is_first).tolist()}
     accepted = []
-    for last in np.flatnonzero(~is_first)[np.argsort(line[~is_first], kind="stable")].tolist():
+    for last in np.flatnonzero(~is_first)[np.lexsort((load[~is_first], line[~is_first]))].tolist():
         places = [first_lot[int(rows[last])], last] if int(rows[last]) in first_lot else [last]
         own, paid = tuple(lots[place] for place in places), sum(penalty[place] for place in places)
         accepted.append(
@@ -68,20 +89,38 @@ def schedule(
                 load=own[-1].load,
                 lateness=max(lot.lateness for lot in own),
                 penalty=paid,
-                profit=float(chosen.profit[last]) - paid,
+                profit=float(chosen.profit[last] - sum(changeover_cost[place] for place in places)) - paid,
                 retailer_profit=float(chosen.retailer_profit[last]) + paid,
                 floor=float(book.floor[chosen.order[last]]),
                 days_late=int(max(days_late[place] for place in places)),
                 lots=own,
+                from_stock=int(stock[last]),
+                extra=int(extra[last]),
             )
         )
     return tuple(accepted)
 
 
-def _loads(line: Ints, work: Floats) -> tuple[Floats, Floats]:
-    """Each lot's line's work before it, and up to its end."""
-    before, after = np.empty((2, len(work)))
-    for _, rows in rows_by_group(line):
-        after[rows] = np.cumsum(work[rows])
-        before[rows] = np.append(0.0, after[rows][:-1])
+def changeovers(problem: Problem, route: Ints, has_work: Bools) -> tuple[Floats, Floats]:
+    """The machine time and the cost of changing over to each of these lots, which are in production sequence.
+
+    They depend on the family before a lot and on its own route. So far only a change of family counts, whichever it is.
+    """
+    book, routes = problem.arrays, problem.arrays.routes
+    starts_run, made = np.zeros(len(route), dtype=bool), np.flatnonzero(has_work)
+    for line, places in rows_by_group(routes.line[route[made]]):
+        family = book.family[routes.order[route[made[places]]]]
+        starts_run[made[places]] = family != np.append(book.set_up_family[line], family[:-1])
+    return routes.changeover_time[route] * starts_run, routes.changeover_cost[route] * starts_run
+
+
+def _loads(line: Ints, work: Floats, release: Floats) -> tuple[Floats, Floats]:
+    """The machine time at each lot's start and at its end; 0 for one with no work."""
+    (before, after), made = np.zeros((2, len(work))), np.flatnonzero(work > 0)
+    for _, places in rows_by_group(line[made]):
+        rows = made[places]
+        worked = np.cumsum(work[rows])
+        worked_before = np.append(0.0, worked[:-1])
+        idle = np.maximum.accumulate(release[rows] - worked_before)
+        before[rows], after[rows] = worked_before + idle, worked + idle
     return before, after

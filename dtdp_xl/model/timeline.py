@@ -20,7 +20,7 @@ from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.faults import Fault, refuse
 from dtdp_xl.model.season_curve import SeasonCurve
 
-DueDates = int | Literal["daily", "weekly"] | tuple[float, ...]
+DueDates = int | Literal["daily", "weekly"] | tuple[float, ...] | list[float]
 
 _DAYS_APART = {"daily": 1, "weekly": 7}
 _SHIFT_START_HOUR = 8.0
@@ -50,6 +50,8 @@ class Timeline:
     due_on_working_days: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.due_dates, Iterable) and not isinstance(self.due_dates, str):
+            vars(self)["due_dates"] = tuple(self.due_dates)
         refuse("Timeline", vars(self), timeline_faults(vars(self)))
 
     @property
@@ -72,7 +74,7 @@ class Timeline:
         """The dates that can be quoted, rising. The first is the season start, until that has passed."""
         first, last = self.season_start, max(self.production_end, self.season_start)
         times: Iterable[float]
-        if isinstance(self.due_dates, tuple):
+        if isinstance(self.due_dates, tuple | list):
             times = self.due_dates
         elif isinstance(self.due_dates, str):
             times = [*np.arange(first, last, _DAYS_APART[self.due_dates]), last]
@@ -214,15 +216,15 @@ def _due_date_faults(
     due_dates: DueDates, season_start: float, production_end: float, season_end: float, on_calendar: bool
 ) -> Iterator[Fault]:
     count: float
-    if isinstance(due_dates, tuple):
-        count = len(due_dates)
-        if any(math.isnan(time) or time < season_start or time >= season_end for time in due_dates):
-            yield Fault("due_dates", "dates from Season start on and before the season ends")
-    elif isinstance(due_dates, str):
+    if isinstance(due_dates, str):
         if not on_calendar or due_dates not in _DAYS_APART:
             yield Fault("due_dates", "a count or a list, or daily or weekly when the four times are dates")
             return
         count = (production_end - season_start) / _DAYS_APART[due_dates] + 1
+    elif isinstance(due_dates, tuple | list):
+        count = len(due_dates)
+        if any(math.isnan(time) or time < season_start or time >= season_end for time in due_dates):
+            yield Fault("due_dates", "dates from Season start on and before the season ends")
     else:
         count = due_dates
         if not isinstance(due_dates, int | np.integer) or due_dates < 1:
