@@ -3,13 +3,19 @@
 import math
 from dataclasses import replace
 from datetime import date
-from itertools import permutations, product
+from functools import cache
+from itertools import accumulate, product
+from typing import NamedTuple
 
 import numpy as np
 
 from dtdp_xl.model.calendar import Calendar
+from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine, Route
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.replies import Terms
+from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.timeline import Timeline, day_number
 from tests.builders import varied_problem
 
 
@@ -66,6 +72,92 @@ def _in_season(order, timeline, rng):
     return order if changes.get("agreed_due", due) <= timeline.production_start else replace(order, **changes)
 
 
+def varied_works(seed, orders=4, dates=3, under_way=False):
+    """Few units of few products, with requested dates, transit, runs, earliest starts, stock and wishes for more."""
+    rng = np.random.default_rng([seed, 11])
+
+    def sometimes(chance, value, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    calendar = sometimes(0.5, Calendar(exceptions={date(2027, 3, 3): 0, date(2027, 3, 6): 11}))
+    start, days = day_number(date(2027, 3, 1)) if calendar else 0.0, int(rng.integers(3 * orders, 7 * orders))
+    end = start + sometimes(0.2, days, 4 * days)
+    today = start + int(rng.integers(days // 3)) if under_way else None
+    timeline = Timeline(start, start + days // 3, start + days, end, dates, calendar, today)
+    own_hours = calendar and Calendar(12, frozenset(range(6)))
+    lines = [
+        ProductionLine(name, sometimes(0.4, own_hours), sometimes(0.4, str(rng.choice(["P", "Q"]))))
+        for name in "AB"[: rng.choice([0, 0, 2])]
+    ]
+    book = []
+    for number in range(orders):
+        units, cv = int(rng.integers(3, 15)), rng.choice([0, 0.2, 0.3])
+        requested = sometimes(0.7, start + int(rng.integers(-2, days)))
+        demand = sometimes(0.7, {"order_quantity": units, "cv": cv}, {"mean_demand": units, "std_dev": cv * units})
+        first_due = timeline.season_start if requested is None else max(requested, start)
+        order = Order(
+            retailer=f"R{number}",
+            product=sometimes(0.9, str(rng.choice(["P", "P", "Q"]))),
+            retail_price=2,
+            market_price=rng.choice([1, 1.2, 1.43]),
+            unit_cost=rng.choice([0.2, 0.5]),
+            time_per_unit=rng.choice([0.3, 0.5, 0.8]) * max(len(lines), 1) * (0.7 if calendar else 1),
+            holding_cost=rng.choice([0, 0.002]),
+            tardiness_cost=rng.choice([0, 0.02, 0.08]),
+            setup_time=sometimes(0.8, 2, rng.choice([0, 3.5])),
+            setup_cost=sometimes(0.8, 0.6, rng.choice([0, 2])),
+            case_pack=sometimes(0.15, 2, 1),
+            requested_date=requested,
+            sell_by=sometimes(0.2, min(max(first_due, timeline.season_start) + days, end)),
+            transit_days=sometimes(0.3, int(rng.integers(1, 4)), 0),
+            earliest_start=sometimes(0.3, start + int(rng.integers(days // 2))),
+            latest_due=sometimes(0.15, first_due + days // 2),
+            must_accept=not under_way and rng.random() < 0.1,
+            routes=[Route(line.name, setup_time=sometimes(0.3, 1)) for line in lines if rng.random() < 0.7],
+            split_delivery=rng.random() < 0.15,
+            **demand,
+        )
+        book.append(_with_reply(order, timeline, first_due, rng) if under_way else order)
+    settings = Settings(
+        price_step=0.05,
+        gap=0,
+        time_limit=60,
+        lateness=rng.choice(["machine time", "calendar days"]),
+        setups=sometimes(0.75, "per run", "per order"),
+        set_up_for=None if lines else sometimes(0.3, "P"),
+    )
+    stock = {name: int(rng.integers(1, 10)) for name in "PQ" if rng.random() < 0.35}
+    return Problem(book, timeline, settings, lines=lines, stock=stock)
+
+
+def _with_reply(order, timeline, first_due, rng):
+    due, quantity = min(float(rng.choice(timeline.due_times)), timeline.season_end - 1), int(rng.integers(3, 9))
+    agreed = {"agreed_price": 0.9, "agreed_due": due, "agreed_quantity": quantity, "latest_due": None}
+    accepted = agreed | {"reply": "accepted", "wanted_quantity": rng.choice([None, quantity + 4])}
+    choices = [
+        {},
+        {},
+        {"units_made": 2},
+        {"reply": "counter", "counter": Terms(0.9, due, rng.choice([None, quantity]))},
+        agreed | {"reply": "held"},
+        accepted | {"units_made": int(rng.choice([0, 2, 500]))},
+        accepted | {"agreed_due": first_due, "agreed_with_penalty": True},
+        accepted | {"agreed_first_quantity": 2 * (due > first_due > timeline.production_start)},
+    ]
+    return replace(order, **choices[rng.integers(len(choices))])
+
+
+class Job(NamedTuple):
+    """A lot. `work` has no changeover in it. It must end by `limit`, and pays `rate` from `due` on."""
+
+    order: Order
+    is_last: bool
+    work: float
+    due: float
+    limit: float
+    rate: float
+
+
 class Shop:
     """One line, counted hour by hour."""
 
@@ -75,16 +167,17 @@ class Shop:
         self.counts_days = bool(self.calendar) and problem.settings.lateness == "calendar days"
         self.day = self.calendar.hours_per_day / self.timeline.calendar.hours_per_day if self.calendar else 1
         self.now = max(self.timeline.today or -math.inf, self.timeline.production_start)
+        self.set_up_for = (line and line.set_up_for) or problem.settings.set_up_for
+        self.until = cache(self._until)
 
-    def worked_by(self, time):
-        time = min(max(time, self.timeline.production_start), self.timeline.production_end)
+    def _until(self, time):
+        """Minus the machine time since, for a time that has passed."""
+        now, time = (min(each, self.timeline.production_end) for each in (self.now, time))
         if not self.calendar:
-            return time - self.timeline.production_start
-        days = range(int(self.timeline.production_start), int(time))
-        return sum(self.calendar.hours_on(date.fromordinal(day)) for day in days) / self.timeline.calendar.hours_per_day
-
-    def until(self, time):
-        return self.worked_by(time) - self.worked_by(self.now)
+            return time - now
+        days = range(int(min(now, time)), int(max(now, time)))
+        hours = sum(self.calendar.hours_on(date.fromordinal(day)) for day in days)
+        return math.copysign(hours, time - now) / self.timeline.calendar.hours_per_day
 
     def charged_lateness(self, load, due):
         if not self.counts_days:
@@ -98,28 +191,60 @@ class Shop:
         own = next((getattr(route, name) for route in order.routes if route.line == self.name), None)
         return getattr(order, name) if own is None else own
 
-    def lots(self, order, due, quantity, first):
-        """Each lot's units, due date and work."""
-        made, lots = math.inf if order.reply == "shipped" else order.units_made, []
-        for units, by in ((first, self.timeline.season_start), (quantity - first, due)):
-            if units:
-                left, made = max(units - made, 0), max(made - units, 0)
-                lots.append(
-                    (units, by, left and self.figure(order, "setup_time") + left * self.figure(order, "time_per_unit"))
-                )
-        return lots
+    def shares_setups(self, order):
+        return self.settings.setups == "per run" and bool(order.product)
 
-    def margin(self, order, price, sizes):
+    def jobs(self, order, due, quantity, first, from_stock, is_soft):
+        on_hand, jobs = math.inf if order.reply == "shipped" else order.units_made + from_stock, []
+        first_due = self.timeline.season_start if order.requested_date is None else order.requested_date
+        setup = 0 if self.shares_setups(order) else self.figure(order, "setup_time")
+        for is_last, units, by in ((False, first, first_due), (True, quantity - first, due)):
+            if units:
+                left, on_hand = max(units - on_hand, 0), max(on_hand - units, 0)
+                limit = (math.inf if order.latest_due is None else order.latest_due) if is_soft else by
+                work, transit = left and setup + left * self.figure(order, "time_per_unit"), order.transit_days
+                jobs.append(Job(order, is_last, work, by - transit, limit - transit, order.tardiness_cost * units))
+        return jobs
+
+    def margin(self, order, price, quantity, first):
+        """Before changeovers and penalties."""
         pace, cost = self.figure(order, "time_per_unit"), self.figure(order, "unit_cost")
-        setup_cost = self.figure(order, "setup_cost")
+        setup_cost = 0 if self.shares_setups(order) else self.figure(order, "setup_cost")
         second = (
             self.settings.second_delivery_cost if order.second_delivery_cost is None else order.second_delivery_cost
         )
         earned = [
             units * (price - cost) - order.holding_cost / self.day * pace * units * (units + 1) / 2 - setup_cost
-            for units in sizes
+            for units in (first, quantity - first)
+            if units
         ]
-        return sum(earned) - second * (len(sizes) > 1)
+        return sum(earned) - second * (first > 0)
+
+    def make(self, job, load, made_last):
+        """When the job ends if it comes next, and what its changeover costs."""
+        order = job.order
+        if order.earliest_start is not None:
+            load = max(load, self.until(order.earliest_start))
+        if self.shares_setups(order) and order.product != made_last:
+            return load + self.figure(order, "setup_time") + job.work, self.figure(order, "setup_cost")
+        return load + job.work, 0.0
+
+    def least_cost(self, jobs, load, made_last):
+        """Of changeovers and penalties, over every sequence of these jobs with work; infinite if none is in time."""
+        least = math.inf if jobs else 0.0
+        by_limit = sorted(jobs, key=lambda job: job.limit)
+        ends = accumulate(job.work for job in by_limit)
+        if any(load + end > self.until(job.limit) + 1e-9 for job, end in zip(by_limit, ends, strict=True)):
+            return least
+        for job in jobs:
+            if job.is_last and any(other.order is job.order and not other.is_last for other in jobs):
+                continue
+            end, cost = self.make(job, load, made_last)
+            if end <= self.until(job.limit) + 1e-9:
+                cost += job.rate and job.rate * self.charged_lateness(end, job.due)
+                rest = [other for other in jobs if other is not job]
+                least = min(least, cost + self.least_cost(rest, end, job.order.product))
+        return least
 
 
 def shops_of(problem):
@@ -134,72 +259,88 @@ def pays_penalty(order, contract, due, price):
 
 
 def best_profit(problem, contract, menu):
-    """Over every choice of menu rows, and every sequence on each line; minus infinity if a promise cannot be kept."""
-    shops, names = shops_of(problem), problem.plant.names
+    """Over every choice of menu rows, every way to share the stock, and every sequence on each line.
+
+    It is minus infinity if a promise cannot be kept.
+    """
+    shops = list(shops_of(problem).values())
+    orders = [problem.orders[number] for number in menu.order]
+    line_of = problem.arrays.routes.line[menu.route].tolist()
+    terms = list(zip(*(column.tolist() for column in (menu.due, menu.quantity, menu.first_quantity)), strict=True))
+    margins = [shops[line_of[row]].margin(order, menu.price[row], *terms[row][1:]) for row, order in enumerate(orders)]
+
+    @cache
+    def cost_on(line, taken):
+        shop, jobs, cost = shops[line], [], 0.0
+        for row, from_stock in taken:
+            order = orders[row]
+            is_soft = pays_penalty(order, contract, terms[row][0], menu.price[row])
+            for job in shop.jobs(order, *terms[row], from_stock, is_soft):
+                if job.work:
+                    jobs.append(job._replace(rate=job.rate * is_soft))
+                elif job.limit < shop.now and not order.is_agreed:
+                    return math.inf
+                elif is_soft:
+                    cost += job.rate * shop.charged_lateness(0.0, job.due)
+        return cost + shop.least_cost(jobs, 0.0, shop.set_up_for)
+
     choices = [[] if order.is_committed else [None] for order in problem.orders]
-    for row in range(len(menu)):
-        choices[menu.order[row]].append(row)
-    line_of, known = problem.arrays.routes.line[menu.route], {}
-
-    def on_line(shop, rows):
-        if rows not in known:
-            known[rows] = _best_on_line(problem, contract, menu, shop, rows)
-        return known[rows]
-
-    return max(
-        (
-            sum(
-                on_line(shops[name], tuple(row for row in rows if row is not None and line_of[row] == number))
-                for number, name in enumerate(names)
-            )
-            for rows in product(*choices)
-        ),
-        default=-math.inf,
-    )
-
-
-def _best_on_line(problem, contract, menu, shop, rows):
-    margin, lots = 0.0, []
-    for row in rows:
-        order, due, price = problem.orders[menu.order[row]], menu.due[row], menu.price[row]
-        own = shop.lots(order, due, menu.quantity[row], menu.first_quantity[row])
-        margin += shop.margin(order, price, [units for units, _, _ in own])
-        is_soft = pays_penalty(order, contract, due, price)
-        for units, by, work in own:
-            limit = (math.inf if order.latest_due is None else order.latest_due) if is_soft else by
-            if work or is_soft:
-                lots.append((max(shop.until(limit), 0), work, by, order.tardiness_cost * units * is_soft))
+    for row, order in enumerate(orders):
+        most = min(problem.stock.get(order.product, 0), _to_make(order, terms[row][1]))
+        if _could_be_on_time(shops[line_of[row]], order, contract, menu.price[row], terms[row], most):
+            choices[menu.order[row]].append(row)
+    plans = [[row for row in rows if row is not None] for rows in product(*choices)]
     best = -math.inf
-    for sequence in permutations(lots) if any(lot[3] for lot in lots) else [sorted(lots)]:
-        loads = np.cumsum([lot[1] for lot in sequence])
-        if all(load <= lot[0] + 1e-9 for load, lot in zip(loads, sequence, strict=True)):
-            paid = (
-                rate * shop.charged_lateness(load, by)
-                for load, (_, _, by, rate) in zip(loads, sequence, strict=True)
-                if rate
-            )
-            best = max(best, margin - sum(paid))
+    for margin, rows in sorted(((sum(margins[row] for row in rows), rows) for rows in plans), reverse=True):
+        if margin <= best:
+            break
+        for taken in _ways_to_share(problem.stock, [(row, orders[row], terms[row][1]) for row in rows]):
+            by_line = (tuple(each for each in taken if line_of[each[0]] == line) for line in range(len(shops)))
+            best = max(best, margin - sum(cost_on(*each) for each in enumerate(by_line)))
     return best
 
 
+def _could_be_on_time(shop, order, contract, price, terms, from_stock):
+    """Made first, with no changeover and all the stock."""
+    jobs = shop.jobs(order, *terms, from_stock, pays_penalty(order, contract, terms[0], price))
+    return shop.least_cost([job for job in jobs if job.work], 0.0, order.product) < math.inf
+
+
+def _ways_to_share(stock, wants):
+    if not wants:
+        yield ()
+        return
+    (row, order, quantity), on_hand = wants[0], stock.get(wants[0][1].product, 0)
+    for units in range(int(min(on_hand, _to_make(order, quantity))) + 1):
+        for rest in _ways_to_share(stock | {order.product: on_hand - units}, wants[1:]):
+            yield (row, units), *rest
+
+
+def _to_make(order, quantity):
+    return 0 if order.reply == "shipped" else max(quantity - order.units_made, 0)
+
+
 def recount(problem, plan):
-    """The plan's profit, from its terms and the sequence of its lots. No hour may be used twice."""
-    shops, profit = shops_of(problem), 0.0
+    """The plan's profit, from its terms and the sequence of its lots. No hour and no unit of stock is used twice."""
+    profit, stock = 0.0, dict(problem.stock)
     broken = {promise.order for promise in plan.broken_promises}
-    for name, shop in shops.items():
-        jobs = []
+    for name, shop in shops_of(problem).items():
+        lots = []
         for planned in (planned for planned in plan.accepted if planned.line == name):
-            order = problem.orders[planned.order]
-            own = shop.lots(order, planned.due, planned.quantity, planned.first_quantity)
-            profit += shop.margin(order, planned.price, [units for units, _, _ in own])
-            jobs += [(lot.load, mine, planned) for lot, mine in zip(planned.lots, own, strict=True)]
-        load = 0.0
-        for _, (units, due, work), planned in sorted(jobs, key=lambda job: job[0]):
-            order, load = problem.orders[planned.order], load + work
+            order, sizes = problem.orders[planned.order], (planned.quantity, planned.first_quantity)
+            stock[order.product] = stock.get(order.product, 0) - planned.from_stock
+            assert stock[order.product] >= 0
+            assert 0 <= planned.from_stock <= _to_make(order, planned.quantity)
             is_soft = pays_penalty(order, plan.contract, planned.due, planned.price)
-            assert load <= max(shop.until(math.inf), 0) + 1e-7
-            if is_soft or (work and planned.order in broken):
-                profit -= order.tardiness_cost * units * shop.charged_lateness(load, due)
-            elif work:
-                assert load <= shop.until(due) + 1e-7
+            jobs = shop.jobs(order, planned.due, *sizes, planned.from_stock, is_soft)
+            profit += shop.margin(order, planned.price, *sizes)
+            lots += [(lot.load, job, is_soft, planned.order) for lot, job in zip(planned.lots, jobs, strict=True)]
+        load, made_last = 0.0, shop.set_up_for
+        for _, job, is_soft, number in sorted(lots, key=lambda lot: lot[0]):
+            if job.work:
+                (load, cost), made_last = shop.make(job, load, made_last), job.order.product
+                profit -= cost
+                assert load <= shop.until(math.inf if number in broken else job.limit) + 1e-7
+            if is_soft or (job.work and number in broken):
+                profit -= job.rate * shop.charged_lateness(load if job.work else 0.0, job.due)
     return profit

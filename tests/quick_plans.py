@@ -10,12 +10,13 @@ from dtdp_xl.model.audit import audit
 from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.offers import dtdp_menu, market_menu
-from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.plan import BrokenPromise, Plan, Solution
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import schedule
 from dtdp_xl.model.season_curve import SeasonCurve
 from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline, day_number
+from tests.plants import pays_penalty, shops_of
 
 
 def first_come_solution(problem, contracts=tuple(Contract)):
@@ -100,3 +101,31 @@ def varied_problem(seed, orders=8):
         time_limit=2,
     )
     return Problem(book, timeline, settings)
+
+
+def haphazard_plan(problem, contract, seed):
+    """Orders in a random sequence, each with random terms and stock, as far as the plain judge finds them in time."""
+    rng, shops = np.random.default_rng(seed), list(shops_of(problem).values())
+    menu = dtdp_menu(problem) if contract is Contract.DTDP else market_menu(problem)
+    state, stock = [(0.0, shop.set_up_for) for shop in shops], dict(problem.stock)
+    lots, from_stock = {}, np.zeros(len(problem.orders))
+    for row in rng.permutation(len(menu)).tolist():
+        number, line = menu.order[row], problem.arrays.routes.line[menu.route[row]]
+        order, shop, (load, made_last) = problem.orders[number], shops[line], state[line]
+        units = min(rng.integers(2 * stock.get(order.product, 0) + 1), stock.get(order.product, 0))
+        units = max(min(units, menu.quantity[row] - order.units_made), 0)
+        is_soft = pays_penalty(order, contract, menu.due[row], menu.price[row])
+        jobs = shop.jobs(order, menu.due[row], menu.quantity[row], menu.first_quantity[row], units, is_soft)
+        is_in_time = number not in lots
+        for job in jobs:
+            if job.work:
+                load, made_last = shop.make(job, load, made_last)[0], order.product
+            is_in_time &= job.limit >= shop.now and (not job.work or load <= shop.until(job.limit))
+        if is_in_time:
+            lots[number], from_stock[number] = [(row, not job.is_last) for job in jobs], units
+            state[line], stock[order.product] = (load, made_last), stock.get(order.product, 0) - units
+    rows, is_first = np.array([lot for own in lots.values() for lot in own], dtype=np.intp).reshape(-1, 2).T
+    left_out = np.setdiff1d(np.flatnonzero(problem.arrays.is_committed), list(lots)).tolist()
+    broken = tuple(BrokenPromise(number, problem.timeline.production_end, 0.0) for number in left_out)
+    accepted = schedule(problem, contract, menu, rows, is_first > 0, from_stock)
+    return Plan(contract, accepted, 1e9, broken_promises=broken, problem=problem)
