@@ -29,7 +29,8 @@ class Field:
     """A column or a setting. `name` is the model's.
 
     `default` is what a blank means, in the user's words; without one the field is needed.
-    `also` lists other names for it. A name in `loosely` counts only where no other column has the meaning.
+    `also` lists other names for it. A name in `loosely` counts only where no other column has the meaning, and one in
+    `in_exports` only if the orders come with no demand either.
     `instead_of` names the field whose place this one can take, and `unit` is the unit that its label states.
     """
 
@@ -40,6 +41,7 @@ class Field:
     default: str | None = None
     also: str = ""
     loosely: str = ""
+    in_exports: str = ""
     instead_of: str | None = None
     unit: str | None = None
     choices: type[StrEnum] | None = None
@@ -64,5 +66,5 @@ class Sheet:
 
 
 def listed(names: str) -> list[str]:
-    """The names in an `also` or a `loosely`."""
+    """The names in an `also`, a `loosely` or an `in_exports`."""
     return names.split(", ") if names else []

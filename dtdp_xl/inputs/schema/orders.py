@@ -7,18 +7,19 @@ from dtdp_xl.model.demand import Distribution
 
 # fmt: off
 RETAILER = Field(
-    "retailer", "Retailer", Kind.TEXT, "Who buys. Each retailer and product appears once, unless an Order ID differs.",
+    "retailer", "Retailer", Kind.TEXT, "Who buys.",
     also="Customer, Client, Retailer name, Customer name, Müşteri, Perakendeci",
     loosely="Buyer, Account, Store, Name, Retailer ID, Customer ID, Customer code")
 PRODUCT = Field(
     "product", "Product", Kind.TEXT, "What is bought. It tells one retailer's orders apart.", "none",
-    also="SKU, Product name, Ürün", loosely="Item, Article, Product code, Product ID, Item code, Part number")
+    also="SKU, Product name, Ürün", loosely="Item, Article, Product code, Product ID, Item code, Part number",
+    in_exports="Stock code")
 
 LINE_NAMES = "Production line, Üretim hattı"
 # Each is a setting, and a column for the orders that differ.
 SPLIT_FIELDS = (
     Field("split_delivery", "Split delivery", Kind.YES_NO,
-          "Yes lets DTDP offer part of an order by Season start and the rest later.", "no",
+          "Yes lets DTDP offer part of an order on time and the rest later.", "no",
           also="Split deliveries, Allow split delivery"),
     Field("second_delivery_cost", "Second delivery cost", Kind.MONEY,
           "Your cost, paid once, of sending the second part of a split delivery.", "0"),
@@ -39,22 +40,31 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Customers, Siparişler",
           also="Selling price, Shelf price, Consumer price, RRP, MSRP, Satış fiyatı, Perakende fiyatı",
           loosely="Retail, Sales price, Sale price"),
     Field("market_price", "Market price", Kind.MONEY,
-          "The going wholesale price of one unit delivered at Season start.",
+          "The going wholesale price of one unit delivered at Season start, or on the Requested date.",
           also="Wholesale price, Market wholesale price, Trade price, Piyasa fiyatı, Toptan fiyatı",
-          loosely="Market, Wholesale"),
+          loosely="Market, Wholesale", in_exports="Unit price, Price"),
     Field("unit_cost", "Unit cost", Kind.MONEY, "What it costs you to make one unit.",
           also="Cost per unit, Production cost, Unit production cost, Manufacturing cost, Birim maliyet",
           loosely="Cost, Variable cost, COGS"),
     Field("mean_demand", "Mean demand", Kind.NUMBER,
-          "The units that shoppers are expected to want over the whole season. Leave it blank for history demand.",
+          "The units that shoppers are expected to want over the whole season. Leave it blank beside an Order "
+          "quantity, and for history demand.",
           also="Forecast, Demand forecast, Forecast demand, Expected demand, Average demand, Avg demand, "
           "Demand mean, Ortalama talep", loosely="Demand, Mean, Mu, μ"),
+    Field("order_quantity", "Order quantity", Kind.WHOLE,
+          "The units that the retailer asks for. Demand is worked out from them and from CV.", "Mean demand is used",
+          also="Order qty, Ordered quantity, Quantity ordered, Requested quantity, Sipariş miktarı",
+          in_exports="Quantity, Qty"),
+    Field("requested_date", "Requested date", Kind.MORNING,
+          "The date for which the retailer asks. Market terms mean delivery by its morning.", "Season start",
+          also="Date requested, İstenen tarih",
+          in_exports="Requested delivery date, Due, Need date, Due date, Required date, Delivery date"),
     Field("std_dev", "Std dev", Kind.NUMBER,
           "The standard deviation of season demand, in units; 0 if demand is known. "
           "Leave it blank for Poisson and history demand.",
           also="Standard deviation, Sigma, σ, SD, Std, St dev, Std deviation, Demand std dev, Demand SD, "
           "Std dev of demand, Demand standard deviation, Standart sapma", loosely="Deviation"),
-    Field("cv", "CV", Kind.SHARE, "Std dev as a share of Mean demand, such as 25%.",
+    Field("cv", "CV", Kind.SHARE, "How uncertain demand is: Std dev as a share of its mean, such as 25%.",
           also="Coefficient of variation, Demand CV, CoV", instead_of="std_dev"),
     Field("time_per_unit", "Time per unit", Kind.WORK,
           "Machine time for one unit, on the clock of Settings. With dates, name the unit: Time per unit (min).",
@@ -128,5 +138,13 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Customers, Siparişler",
     Field("enquiry_date", "Enquiry date", Kind.MORNING,
           "When the retailer asked. If that is after Season start, market terms mean delivery on this date.",
           "before the season", also="Inquiry date, Date of enquiry"),
+    Field("sell_by", "Sell by", Kind.EVENING, "The last day on which the retailer can sell this order.", "Season end",
+          also="Sell by date"),
+    Field("transit_days", "Transit days", Kind.NUMBER,
+          "Goods must be finished this many calendar days (or units of the clock) before their due date.", "0",
+          also="Days in transit"),
+    Field("earliest_start", "Earliest start", Kind.MORNING,
+          "No work on the order, set-up included, begins before this day, as when materials come late.", "any time",
+          also="Earliest start date, Materials available"),
 ))
 # fmt: on

@@ -31,7 +31,7 @@ REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
     Field("quantity", "Quantity", Kind.WHOLE, "The units in all. Overwrite it with what the retailer has ordered.",
           "for a counter, what the retailer would order", also="Qty"),
     Field("first_quantity", "First quantity", Kind.WHOLE,
-          "The units of a split delivery that come by Season start.", "not split"),
+          "The units of a split delivery that come first.", "not split"),
     Field("valid_until", "Valid until", Kind.MORNING, "The last day on which the terms and their capacity are held.",
           "held until there is a reply"),
     Field("reply", "Reply", Kind.CHOICE, "accepted, counter, declined, lost or shipped.", "no reply yet",
@@ -41,6 +41,13 @@ REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
     Field("line", "Line", Kind.TEXT,
           "The line that was planned. It counts only once the order has shipped, for its cost.",
           "its cheapest line", also=LINE_NAMES),
+    Field("wanted_quantity", "Wanted quantity", Kind.WHOLE,
+          "The units that the retailer would take in all. More than Quantity is granted where it fits and pays.",
+          "no more than Quantity"),
+    Field("requested_date", "Requested date", Kind.MORNING,
+          "The Requested date on Orders. It tells apart orders with the same names.", "any"),
+    Field("market_price", "Market price", Kind.MONEY,
+          "The Market price on Orders. It tells apart orders with the same names and date.", "any"),
     Field("reference", "Reference", Kind.TEXT, "The reference on the quote.", "none"),
 ))
 # fmt: on

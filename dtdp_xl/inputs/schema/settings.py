@@ -2,7 +2,7 @@
 
 from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
 from dtdp_xl.inputs.schema.orders import ERROR_FIELDS, SPLIT_FIELDS
-from dtdp_xl.model.settings import Contract, Lateness, Method, Pricing
+from dtdp_xl.model.settings import Contract, Lateness, Method, Pricing, Setups
 
 # fmt: off
 SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
@@ -10,8 +10,10 @@ SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
           also="Start of production, Production starts, Production start date, t1, Üretim başlangıcı"),
     Field("season_start", "Season start", Kind.MORNING,
           "The first day of selling. Goods finished by that morning are on time.",
+          "the earliest Requested date, if every order has one",
           also="Start of season, Season starts, Season start date, Selling season start, t2, Sezon başlangıcı"),
     Field("production_end", "Production end", Kind.EVENING, "The last day of production.",
+          "Season end, if every order has a Requested date",
           also="End of production, Production ends, Production end date, t3, Üretim bitişi"),
     Field("season_end", "Season end", Kind.EVENING, "The last day of selling.",
           also="End of season, Season ends, Season end date, Selling season end, t4, Sezon bitişi"),
@@ -29,9 +31,16 @@ SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
     Field("working_days", "Working days", Kind.WEEKDAYS,
           "The days on which the machine runs, such as Mon-Sat or Mon, Wed, Fri. Needs dates.", "Mon-Fri",
           also="Work days, Working week, Work week"),
+    Field("setups", "Set-ups", Kind.CHOICE,
+          "per run pays a set-up only when a line changes product; per order pays one for every lot.", "per order",
+          also="Changeovers", choices=Setups),
+    Field("set_up_for", "Set up for", Kind.TEXT,
+          "The product that the line is set up for now. A run of it can start with no set-up.", "none"),
     *ERROR_FIELDS,
+    Field("season_error", "Season error", Kind.SHARE,
+          "How far the whole season's demand may be from the forecasts, for all orders together.", "0%"),
     Field("delivery_confidence", "Delivery confidence", Kind.SHARE,
-          "The least chance that each quoted order is on time. It counts only when some error is above 0.", "95%"),
+          "Kept for earlier workbooks. A guaranteed quantity is always on time, so it meets any confidence.", "95%"),
     Field("lateness", "Lateness", Kind.CHOICE,
           "What Tardiness cost is paid on: working days of machine time, or every calendar day that has started.",
           "machine time", choices=Lateness),
@@ -62,6 +71,8 @@ SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
           "Yes lists other dates beside a DTDP offer on its quote, where they would cost you little.", "no"),
     Field("show_retailer_profit", "Show retailer's profit", Kind.YES_NO,
           "Yes shows your estimate of the retailer's profit on its quote.", "no", also="Show retailer profit"),
+    Field("skip_unusable_rows", "Skip unusable rows", Kind.YES_NO,
+          "Yes passes over rows of Orders that are no orders, such as returns, and reports how many.", "no"),
     Field("method", "Method", Kind.CHOICE,
           "search is the fastest. model-3 and model-2 hand the thesis's models to the solver, to check a small book.",
           "search", also="Solution method", choices=Method),

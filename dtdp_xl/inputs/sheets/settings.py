@@ -39,6 +39,7 @@ class Setup:
     timeline: Timeline | None
     hours_per_day: float
     clock_units: frozenset[str] = frozenset()
+    skips_unusable_rows: bool = False
 
 
 def read_settings(grid: Grid | None, changes: Overrides, findings: Findings) -> Setup:
@@ -157,7 +158,14 @@ class _Reading:
         timeline = Timeline(**times) if times and times.keys() >= set(TIMES) else None
         settings = None if chosen is None else Settings(**chosen)
         units = frozenset(word for name in TIMES if name in self.entries for word in self.entries[name].units)
-        return Setup(self.dated, settings, timeline, (calendar or Calendar()).hours_per_day, units)
+        return Setup(
+            self.dated,
+            settings,
+            timeline,
+            (calendar or Calendar()).hours_per_day,
+            units,
+            self.values.get("skip_unusable_rows") is True,
+        )
 
     def _checked(
         self, names: Iterable[str], faults_of: Callable[[Mapping[str, Any]], Iterable[Fault]]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,13 +10,12 @@ from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.notation import FormattedNumber
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.table import plausible
+from dtdp_xl.inputs.table.column_cells import ColumnCells
 from dtdp_xl.inputs.table.durations import Durations, unit_of_cells
-from dtdp_xl.inputs.table.findings import REFUSED as REFUSED
-from dtdp_xl.inputs.table.findings import Findings, Place, rows_named
-from dtdp_xl.inputs.table.findings import is_given as is_given
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.markings import read_markings
 from dtdp_xl.inputs.text.dates import packed_date, time_of_day
-from dtdp_xl.inputs.text.names import DAYS, LONG_PERIODS, SECONDS_IN, words
+from dtdp_xl.inputs.text.names import DAYS, LONG_PERIODS, words
 from dtdp_xl.inputs.text.numbers import numeral
 from dtdp_xl.inputs.text.parse import Convention, UnreadableError, describe, is_percentage, parse_cell, span_of
 from dtdp_xl.inputs.text.placeholders import is_placeholder
@@ -30,27 +29,13 @@ AMOUNTS = (Kind.NUMBER, Kind.MONEY, Kind.RATE, Kind.WHOLE, Kind.WORK)
 _FIRST_MINUTE, _LAST_MINUTE, _LAST_MOMENT = 60, 86_340, 86_399.5
 
 
-@dataclass(frozen=True)
-class Column:
-    """`cells[i]` is in row `rows[i]` of column `number`. A setting is a column of one cell."""
-
-    field: Field
-    header: Place
-    units: tuple[str, ...]
-    number: int
-    rows: Sequence[int]
-    cells: Sequence[Cell]
+class Column(ColumnCells):
+    """Reads the cells to values."""
 
     @classmethod
     def given(cls, field: Field, units: tuple[str, ...], cell: Cell, count: int = 1) -> "Column":
         """An override, which is in no sheet."""
         return cls(field, Place(), units, -1, [-1] * count, [cell] * count)
-
-    def place(self, index: int) -> Place:
-        return Place(self.header.sheet, self.rows[index], self.number)
-
-    def expect(self, findings: Findings, index: int, expected: str) -> None:
-        findings.expect(self.place(index), self.field.label, self.cells[index], expected)
 
     def convention(self) -> Convention:
         return Convention.of(self.cells) if self.header.sheet is not None else Convention.typed(self.cells[0])
@@ -129,16 +114,6 @@ class Column:
             self.expect(findings, index, expected_time(dated))
             return REFUSED
         return day_number(value) + (self.field.kind is Kind.EVENING) if dated else value
-
-    @property
-    def seconds_per_unit(self) -> int | None:
-        return next((SECONDS_IN[word] for word in self.units if word in SECONDS_IN), None)
-
-    def refuse_unit(self, findings: Findings, expected: str) -> None:
-        message = f'{self.field.label}: the unit is given as "{" ".join(self.units)}"; expected {expected}.'
-        # An empty column is right in any unit.
-        if any(self.cells):
-            findings.refuse(self.header, message)
 
     def _settled(self, findings: Findings, convention: Convention | None) -> Convention:
         if self.field.kind is Kind.TEXT:

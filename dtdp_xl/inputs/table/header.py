@@ -1,17 +1,37 @@
 """Finding a table's header among a sheet's first rows, and the field that each of its cells names."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.schema.fields import Field, Sheet
+from dtdp_xl.inputs.table.findings import Place
 from dtdp_xl.inputs.text.names import Match, match_field
 from dtdp_xl.inputs.text.parse import as_text, holds_value, is_blank
 
 _ROWS_SEARCHED = 200
 # A header that is merged down has data within this many rows of it.
 _ROWS_BELOW = (1, 2, 3)
+
+
+@dataclass
+class Headed:
+    """A sheet with its header found. By column number, `matches` has the known columns and `others` the rest."""
+
+    grid: Grid
+    sheet: Sheet
+    header_row: int
+    matches: dict[int, Match]
+    others: dict[int, Cell]
+    first_row: int
+
+    def number_of(self, name: str) -> int | None:
+        return next((number for number, match in self.matches.items() if match.field.name == name), None)
+
+    def header_place(self, number: int) -> Place:
+        return Place(self.grid.name, self.header_row, number)
 
 
 class Heading(NamedTuple):

@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.notation import FormattedNumber, Notation
 from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.table.column_cells import ColumnCells
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
 from dtdp_xl.inputs.text.names import unit_words
 from dtdp_xl.inputs.text.parse import describe, symbol_of
 from dtdp_xl.inputs.text.units import MULTIPLES, PERIODS, SCALES, YEARS, period_in
-
-if TYPE_CHECKING:
-    from dtdp_xl.inputs.table.column import Column
 
 # The amounts that a percentage can stand for, each with the field that it is then a share of.
 SHARE_BASES = {"tardiness_cost": "market_price", "std_dev": "mean_demand"}
@@ -34,7 +32,7 @@ def notations(cells: Sequence[Cell]) -> dict[Notation, list[int]]:
     return found | {Notation(after=sign, is_percent=sign == "%"): indices for sign, indices in by_sign.items()}
 
 
-def read_markings(column: "Column", values: list[Any], base: Sequence[Any] | None, findings: Findings) -> None:
+def read_markings(column: ColumnCells, values: list[Any], base: Sequence[Any] | None, findings: Findings) -> None:
     """Changes `values` to what the cells show them to be, or reports them."""
     is_money = column.field.kind in (Kind.MONEY, Kind.RATE)
     if is_money:
@@ -63,7 +61,7 @@ def read_markings(column: "Column", values: list[Any], base: Sequence[Any] | Non
         _read_shares(column, sorted(shares), values, base, findings)
 
 
-def _warn_held(column: "Column", index: int, findings: Findings) -> None:
+def _warn_held(column: ColumnCells, index: int, findings: Findings) -> None:
     cell = column.cells[index]
     assert isinstance(cell, FormattedNumber)
     message = f'{column.field.label}: this cell shows "{cell.shown}" but holds {cell:,.10g}. What it holds is read.'
@@ -71,7 +69,7 @@ def _warn_held(column: "Column", index: int, findings: Findings) -> None:
 
 
 def _read_multiples(
-    column: "Column", label: list[str], indices: list[int], values: list[Any], findings: Findings
+    column: ColumnCells, label: list[str], indices: list[int], values: list[Any], findings: Findings
 ) -> None:
     """Under a format that adds a k and divides nothing, 4.2 shows as 4.2k."""
     # Pence and millions are shortened to a letter.
@@ -90,7 +88,9 @@ def _read_multiples(
             values[index] = REFUSED
 
 
-def _check_header(column: "Column", values: list[Any], scaled: set[int], shares: set[int], findings: Findings) -> None:
+def _check_header(
+    column: ColumnCells, values: list[Any], scaled: set[int], shares: set[int], findings: Findings
+) -> None:
     """A header may say (000s) over cells that are shown in thousands, and (%) over percentages."""
 
     def holds_for_all(indices: set[int]) -> bool:
@@ -113,7 +113,7 @@ def _check_header(column: "Column", values: list[Any], scaled: set[int], shares:
 
 
 def _read_shares(
-    column: "Column", indices: list[int], values: list[Any], base: Sequence[Any] | None, findings: Findings
+    column: ColumnCells, indices: list[int], values: list[Any], base: Sequence[Any] | None, findings: Findings
 ) -> None:
     field, first = column.field, indices[0]
     if base is None or field.name not in SHARE_BASES:

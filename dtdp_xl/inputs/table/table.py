@@ -2,39 +2,24 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
-from dtdp_xl.cells.grid import Cell, Grid, address
+from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.inputs.schema.demand import HISTORY
 from dtdp_xl.inputs.schema.fields import Kind, Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.table import unused
 from dtdp_xl.inputs.table.column import AMOUNTS, Column
 from dtdp_xl.inputs.table.findings import Findings, Place, rows_named
-from dtdp_xl.inputs.table.header import Heading, find_header_row, is_words, read_headings
+from dtdp_xl.inputs.table.header import Headed, Heading, find_header_row, is_words, read_headings
 from dtdp_xl.inputs.table.merges import with_merges_filled
 from dtdp_xl.inputs.table.total_words import LONGEST_LABEL, is_plain_total, is_total_in_any_language
 from dtdp_xl.inputs.text.names import Match, nearest_field, unit_words, words
 from dtdp_xl.inputs.text.parse import as_text, describe, holds_value, is_blank
 
 
-@dataclass
-class Table:
-    """`matches` holds the known columns and `others` the headers of the rest, both by column number."""
-
-    grid: Grid
-    sheet: Sheet
-    header_row: int
-    matches: dict[int, Match]
-    others: dict[int, Cell]
-    first_row: int
-
-    def number_of(self, name: str) -> int | None:
-        return next((number for number, match in self.matches.items() if match.field.name == name), None)
-
-    def header_place(self, number: int) -> Place:
-        return Place(self.grid.name, self.header_row, number)
+class Table(Headed):
+    """Gives its columns and its rows of data."""
 
     def column(self, number: int, rows: Sequence[int], match: Match | None = None) -> Column:
         match = match or self.matches[number]
