@@ -113,6 +113,18 @@ class Chart:
     legend: bool = True
 
 
+class NewRows(NamedTuple):
+    """Rows that go on with a list of the user's, whose records start at `first_row`.
+
+    `area` is where they come to lie, across all of the list's columns. In the `stated` columns they hold what the page
+    says and no more. In the others they take the formulas of the row above, and everywhere its formats and rules.
+    """
+
+    area: Area
+    first_row: int
+    stated: frozenset[int]
+
+
 @dataclass
 class Page:
     """One of our sheets. `styles` apply in order; `widths` are in characters and `heights` in points.
@@ -125,7 +137,8 @@ class Page:
     A page that `is_addition` is for a sheet of the user's. Its cells that hold a value or a style go into the sheet of
     that name, in which nothing else changes; a cell that holds something there is never overwritten, and one that has
     a format keeps it. Only a table or filter that the cells adjoin grows, as does a column of default width that gets
-    a date. If there is no such sheet, the page becomes one that is not marked as ours.
+    a date. If there is no such sheet, the page becomes one that is not marked as ours. With `new_rows`, whatever
+    is in their way moves down first, and the user's ranges over the list take them in.
     """
 
     name: str
@@ -145,6 +158,7 @@ class Page:
     drop_downs: list[tuple[Area, tuple[str, ...] | Area]] = field(default_factory=list)
     is_addition: bool = False
     more_print_areas: list[Area] = field(default_factory=list)
+    new_rows: NewRows | None = None
 
     @property
     def printed_breaks(self) -> list[int]:

@@ -1,18 +1,18 @@
 """Send quotes: new rows for Replies, a sheet that is the planner's from the moment that it is made."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from dtdp_xl.advice.quoting.sending import Offer, offers_to_send
-from dtdp_xl.cells.grid import Cell, Grid
-from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.page import Area, NewRows, Page, Style, Value
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.schema.season import REPLIES, TypedReply
 from dtdp_xl.inputs.sheets.lookup import find_grid
 from dtdp_xl.inputs.table.findings import Findings
-from dtdp_xl.inputs.table.table import find_table
-from dtdp_xl.inputs.text.parse import is_blank
+from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
@@ -21,6 +21,8 @@ from dtdp_xl.report.layout import COUNT, TableColumn
 from dtdp_xl.report.wording import Units, price_format, say_count
 
 _ALWAYS = ("retailer", "product", "price", "due", "quantity", "valid_until", "reply", "reference")
+# The columns that the planner fills in.
+_ANSWERS = ("reply", "wanted_quantity")
 _TO_FILL_IN = Style(fill="FFF8DC", align="center")
 # On a new sheet the list of replies also covers rows that the planner adds.
 _SPARE_ROWS = 200
@@ -47,9 +49,11 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
     values = [_row(problem, contract, offer) for offer in offers]
     fields = [field for field in REPLIES.fields if field.name in _ALWAYS or any(row[field.name] for row in values)]
     page = _page(grid, {field: _column(problem, field, [row[field.name] for row in values]) for field in fields})
+    first, last = len(page.rows) - len(offers) + 1, len(page.rows)
+    rows = f"row {last}" if first == last else f"rows {first} to {last}"
     message = (
-        f"{say_count(len(offers), 'quote')} recorded on {page.name}. Nothing has been mailed: send each retailer its "
-        "quote, choose its answer in the Reply column as it comes in, and solve again."
+        f"{say_count(len(offers), 'quote')} recorded on {page.name}, in {rows}. Nothing has been mailed: send each "
+        "retailer its quote, choose its answer in the Reply column as it comes in, and solve again."
     )
     if contract is not on_quotes:
         message += (
@@ -78,7 +82,7 @@ def _refuse_repeat(grid: Grid | None, problem: Problem) -> None:
 
 def _row(problem: Problem, contract: Contract, offer: Offer) -> dict[str, Value]:
     order, terms, timeline = problem.orders[offer.order], offer.terms, problem.timeline
-    valid_until = problem.valid_until(timeline.season_start if terms.first_quantity else terms.due)
+    valid_until = problem.valid_until(problem.arrays.first_due[offer.order] if terms.first_quantity else terms.due)
     return {
         "retailer": order.retailer,
         "product": order.product,
@@ -103,37 +107,64 @@ def _column(problem: Problem, field: Field, values: list[Value]) -> TableColumn:
 
 
 def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
-    """The rows go under everything on the sheet, each value under its own header. A missing header is added."""
-    filled = {row: _width(cells) for row, cells in grid.rows.items() if _width(cells)} if grid else {}
+    """The rows go straight after the last reply, each value under its own header. A missing header is added."""
     table = find_table(grid, REPLIES, Findings()) if grid else None
-    header = table.header_row if table else max(filled, default=-2) + 2
-    top, free = max([header, *filled]) + 1, max(filled.values()) if table else 0
-    count = len(next(iter(columns.values())).values)
+    filled = _filled_cells(grid)
+    header = table.header_row if table else max((row for row, _ in filled), default=-2) + 2
+    first = table.first_row if table else header + 1
+    top = max(_reply_rows(table), default=first - 1) + 1 if table else first
+    bottom = top + len(next(iter(columns.values())).values) - 1
     page = Page(grid.name if grid else REPLIES.name, is_addition=True, frozen_rows=header + 1)
-    page.rows = [[] for _ in range(top + count)]
+    page.rows = [[] for _ in range(bottom + 1)]
+    numbers = {match.field: number for number, match in table.matches.items()} if table else {}
+    used = {column for row, column in filled if row >= header}
+    free = (number for number in count(max(numbers.values(), default=0)) if number not in used)
     for field, column in columns.items():
-        number = table.number_of(field.name) if table else None
-        if number is None:
-            number, free = free, free + 1
+        is_new = field not in numbers
+        number = numbers[field] = next(free) if is_new else numbers[field]
+        if is_new:
             _put(page, header, number, column.title)
             page.styles += [
                 (Area(header, number, header, number), style) for style in (layout.HEADER, Style(align="center"))
             ]
         for row, value in enumerate(column.values, top):
             _put(page, row, number, value)
-        area = Area(top, number, top + count - 1, number)
-        page.styles.append((area, column.style if column.number_format else Style(align="left")))
+        area = Area(top, number, bottom, number)
+        # Under an earlier reply, a cell looks as that does.
+        if is_new or top == first:
+            page.styles.append((area, column.style if column.number_format else Style(align="left")))
+            page.styles += [(area, _TO_FILL_IN)] if field.name in _ANSWERS else []
         if field.name == "reply":
-            page.styles.append((area, _TO_FILL_IN))
-            listed = area if grid else area._replace(bottom=area.bottom + _SPARE_ROWS)
+            listed = area if grid else area._replace(bottom=bottom + _SPARE_ROWS)
             page.drop_downs.append((listed, tuple(reply.value for reply in TypedReply)))
+    left, right = _span_of_list(numbers.values(), {column for row, column in filled if row == header})
+    answers = {number for field, number in numbers.items() if field.name in _ANSWERS}
+    stated = {number for number in numbers.values() if number not in answers or _has_values(page, top, number)}
+    page.new_rows = NewRows(Area(top, left, bottom, right), first, frozenset(stated))
     if not grid:
         page.widths = [max(column.width, 12) for column in columns.values()]
     return page
 
 
-def _width(cells: Sequence[Cell]) -> int:
-    return max((number + 1 for number, cell in enumerate(cells) if not is_blank(cell)), default=0)
+def _reply_rows(table: Table) -> list[int]:
+    """A total has neither an answer nor a date."""
+    numbers = [number for name in ("reply", "due") if (number := table.number_of(name)) is not None]
+    return table.data_rows(Findings(), lambda row: any(table.grid.cell(row, number) is not None for number in numbers))
+
+
+def _filled_cells(grid: Grid | None) -> list[tuple[int, int]]:
+    rows = grid.rows.items() if grid else ()
+    return [(row, column) for row, cells in rows for column, cell in enumerate(cells) if cell is not None]
+
+
+def _span_of_list(ours: Collection[int], headed: Collection[int]) -> tuple[int, int]:
+    """Its first and last column. The user's own belong to it, up to one that has no header."""
+    left = next(column for column in count(min(ours), -1) if column - 1 not in headed)
+    return left, next(column for column in count(max(ours)) if column + 1 not in headed)
+
+
+def _has_values(page: Page, top: int, column: int) -> bool:
+    return any(any(cells[column : column + 1]) for cells in page.rows[top:])
 
 
 def _put(page: Page, row: int, column: int, value: Value) -> None:

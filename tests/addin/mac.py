@@ -32,6 +32,9 @@ _MEMBERS = {
     **dict.fromkeys(("data_label_text", "axis_title_text", "chart_title_text"), "Text"),
     **{"activate_object": "Activate", "clear_range": "Clear", "copy_range": "Copy"},
     **{"autofilter_range": "AutoFilter", "add_data_validation": "Add"},
+    **{"insert_into_range": "Insert", "clear_range_formats": "ClearFormats", "total": "ShowTotals", "what": "Paste"},
+    **{"protect_worksheet": "Protect", "worksheet_contents": "Contents", "list_object": "ListObjects"},
+    **{"allow_using_pivot_table": "AllowUsingPivotTables"},
 }
 _COLLECTIONS = ("sheets", "worksheets", "named_items")
 _COLOURS = ("color", "fore_color", "marker_foreground_color", "marker_background_color")
@@ -186,7 +189,7 @@ class Reference:
     def _command(self, term, **parameters):
         assert parameters.keys() <= _PARAMETERS[term], f"{term} takes no {parameters}"
         self._excel.round_trips += 1
-        named = {name.replace("_", ""): _inward(value) for name, value in parameters.items()}
+        named = {_member(name): _inward(value) for name, value in parameters.items()}
         return to_python(self._find().vba_get(_member(term), named=named), lambda _: k.missing_value, _outward)
 
     def _value(self, owner):

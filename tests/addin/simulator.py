@@ -10,11 +10,12 @@ import json
 import os
 import re
 import sys
+from dataclasses import replace
 from importlib.resources import files
 from unittest import mock
 
 from pyopenvba import ExcelFile
-from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet
+from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet, _validation
 from pyopenvba.apps.excel._model import Range, Workbooks
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBACollection, VBAErrorValue, VBAObject, method
@@ -180,6 +181,16 @@ def _merge_each_area(cells, merge=Range._vba_members["merge"].getter):
     return EMPTY
 
 
+def _paste_special(cells, what, *rest, paste=Range._vba_members["pastespecial"]):
+    """The simulator pastes validation only along with everything else."""
+    if int(what) != 6:
+        return paste.getter(cells, what, *rest)
+    source = _application_of(cells).clipboard.source
+    for cell in cells.vba_iterate():
+        _validation.copied(source.sheet, source.first, cells.sheet, cell.first)
+    return EMPTY
+
+
 def _application_of(cells):
     return cells.vba_get("Application")
 
@@ -207,6 +218,12 @@ _add(
     lambda app: app.cancel_key,
     lambda app, value: setattr(app, "cancel_key", int(value)),
 )
+_add(
+    Application,
+    "PrintCommunication",
+    lambda app: app.print_communication[-1],
+    lambda app, is_on: app.print_communication.append(bool(is_on)),
+)
 _add(Application, "OnKey", _on_key, parameters=("Key", "Procedure"))
 _add(Application, "Hwnd", lambda app: 4242)
 _add(Application, "Caller", lambda app: app.caller)
@@ -214,6 +231,7 @@ _add(Application, "CommandBars", _toolbar, parameters=("Index",))
 _add(Application, "MacroOptions", _describe, parameters=("Macro", "Description", "Category", "ArgumentDescriptions"))
 Range._vba_members["numberformatlocal"] = MemberSpec("NumberFormatLocal", "property", _local_format, _set_local_format)
 Range._vba_members["merge"] = MemberSpec("Merge", "method", _merge_each_area)
+Range._vba_members["pastespecial"] = replace(Range._vba_members["pastespecial"], getter=_paste_special)
 
 
 class _Workbooks(Workbooks):
@@ -279,7 +297,7 @@ class Simulator(ExcelApplication):
         super().__init__()
         app, self.system, self.alerts = self.application, System(self.application), []
         app.workbooks_, app.in_wizard, app.described = _Workbooks(app), False, {}
-        app.is_opening, app.cancel_key, app.keys = False, 1, {}
+        app.is_opening, app.cancel_key, app.keys, app.print_communication = False, 1, {}, [True]
         app.run_macro = self.run_macro
         self.speak(ENGLISH, {})
         self._addin_name = addin and addin.name

@@ -52,7 +52,7 @@ def test_an_addition_loses_nothing_of_the_users(excel, book, tmp_path):
         ('.Range("C4").Value = 9', "replies!C4"),
         ('.Range("B3").Formula = "="""""', "replies!B3"),
         ('.Range("B4:B5").Merge', "replies!B4"),
-        (".Protect", "Unprotect Sheet"),
+        ('.Protect "secret"', "Unprotect Sheet"),
     ],
 )
 def test_a_cell_in_the_way_refuses_the_whole_write(excel, book, mishap, words):

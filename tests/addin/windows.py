@@ -62,7 +62,8 @@ class Com:
         """With Excel's type library loaded, pywin32 knows a member by its exact spelling alone."""
         listed, simulated = library_member(self.target, name), self.target.vba_member(name)
         assert not listed or listed["name"] == name, f"{name} is spelt {listed['name']}"
-        return name in ("Range", "PivotTables") or (listed["kind"] if listed else simulated.kind) == "method"
+        takes_arguments = name in ("Range", "PivotTables") and self.target.vba_type_name != "ListObject"
+        return takes_arguments or (listed["kind"] if listed else simulated.kind) == "method"
 
     def __bool__(self):
         return True

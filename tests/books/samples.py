@@ -62,10 +62,12 @@ def rich_book(path):
         book.define_name("Demand", "=Orders!$E$2:$E$4")
         macros = parts_of(Path(xlwings.__file__).with_name("quickstart.xlsm"))["xl/vbaProject.bin"]
         book.add_vba_project(io.BytesIO(macros), is_stream=True)
-    return save_parts(path, _with_pivot_table(parts_of(path)))
+    return add_pivot_table(path, 4)
 
 
-def _with_pivot_table(parts):
+def add_pivot_table(path, sheet_number, source='ref="A1:B4" sheet="Orders"'):
+    parts = parts_of(path)
+
     def links(kind, target):
         return (
             '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
@@ -78,7 +80,7 @@ def _with_pivot_table(parts):
     cache, table = "pivotCache/pivotCacheDefinition1.xml", "pivotTables/pivotTable1.xml"
     parts[f"xl/{cache}"] = (
         f'<pivotCacheDefinition xmlns="{MAIN}" saveData="0" refreshOnLoad="1"><cacheSource type="worksheet">'
-        '<worksheetSource ref="A1:B4" sheet="Orders"/></cacheSource><cacheFields count="2">'
+        f'<worksheetSource {source}/></cacheSource><cacheFields count="2">'
         '<cacheField name="Retailer"><sharedItems count="3"><s v="A"/><s v="B"/><s v="C"/></sharedItems></cacheField>'
         '<cacheField name="Retail price"><sharedItems containsString="0" containsNumber="1"/></cacheField>'
         "</cacheFields></pivotCacheDefinition>"
@@ -91,11 +93,12 @@ def _with_pivot_table(parts):
         '<dataFields count="1"><dataField name="Sum" fld="1"/></dataFields></pivotTableDefinition>'
     )
     parts["xl/pivotTables/_rels/pivotTable1.xml.rels"] = links("pivotCacheDefinition", f"../{cache}")
-    parts["xl/worksheets/_rels/sheet4.xml.rels"] = links("pivotTable", f"../{table}")
-    append("xl/workbook.xml", "</workbook>", '<pivotCaches><pivotCache cacheId="1" r:id="rId99"/></pivotCaches>')
+    parts[f"xl/worksheets/_rels/sheet{sheet_number}.xml.rels"] = links("pivotTable", f"../{table}")
+    listed = f'<pivotCaches><pivotCache xmlns:r="{LINKS}" cacheId="1" r:id="rId99"/></pivotCaches>'
+    append("xl/workbook.xml", "</workbook>", listed)
     link = f'<Relationship Id="rId99" Type="{LINKS}/pivotCacheDefinition" Target="{cache}"/>'
     append("xl/_rels/workbook.xml.rels", "</Relationships>", link)
     for part, kind in ((cache, "pivotCacheDefinition"), (table, "pivotTable")):
         content_type = f"application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml"
         append("[Content_Types].xml", "</Types>", f'<Override PartName="/xl/{part}" ContentType="{content_type}"/>')
-    return parts
+    return save_parts(path, parts)

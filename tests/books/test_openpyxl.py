@@ -15,7 +15,7 @@ from dtdp_xl.books.adapters import open_book
 from dtdp_xl.books.file.book import read_grids, write_pages
 from dtdp_xl.cells.page import Page
 from tests.books.file.write.test_pages import TEXTS, full_page
-from tests.books.samples import HEADER, ORDERS, plain_book, rich_book
+from tests.books.samples import HEADER, ORDERS, add_pivot_table, plain_book, rich_book
 from tests.ooxml import package_faults, parts_of
 
 # openpyxl warns of all that it drops from a rich workbook.
@@ -170,3 +170,11 @@ def test_macros_are_saved_only_as_xlsm(tmp_path, solution):
     with pytest.raises(DtdpError, match=r"ends in \.xlsm"):
         write_book(solution, book, tmp_path / "out.xlsx")
     assert "Plan (DTDP)" in openpyxl.load_workbook(write_book(solution, book, tmp_path / "out.xlsm")).sheetnames
+
+
+def test_a_pivot_table_on_a_result_sheet_is_not_erased(path):
+    write_pages([Page("Summary", [["old"]])], path, path)
+    book = openpyxl.load_workbook(add_pivot_table(path, len(openpyxl.load_workbook(path).sheetnames)))
+    with pytest.raises(DtdpError, match="pivot table of yours"):
+        open_book(book).write_pages([Page("Summary", [["new"]])])
+    assert (book["Summary"]["A1"].value, len(book["Summary"]._pivots)) == ("old", 1)

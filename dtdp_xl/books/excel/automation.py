@@ -49,6 +49,10 @@ class Constant(Enum):
     LIST = 3, "validate_list"
     WARNING = 2, "valid_alert_warning"
     BETWEEN = 1, "operator_between"
+    DOWN = -4121, "shift_down"
+    FORMATS = -4122, "paste_formats"
+    FORMULAS = -4123, "paste_formulas"
+    VALIDATION = 6, "paste_validation"
     COLUMNS = 51, "column_clustered"
     POINTS = -4169, "xyscatter"
     POINTS_AND_LINES = 74, "xy_scatter_lines"
@@ -118,6 +122,10 @@ class Automation(ABC):
         """What the cells hold, before any number format: a date is still a number."""
 
     @abstractmethod
+    def formulas(self, sheet: Any, area: Area) -> Sequence[Sequence[object]]:
+        """What was typed in each cell, in English. An empty one gives an empty text."""
+
+    @abstractmethod
     def is_empty(self, sheet: Any, area: Area) -> bool:
         """True only if Excel counts no value there."""
 
@@ -154,6 +162,16 @@ class Automation(ABC):
         """In their order."""
         for path, value in properties.items():
             self.set(target, path, value)
+
+    def area_of(self, cells: Any) -> Area:
+        """Where a native range lies."""
+        top, left = int(self.get(cells, "Row")) - 1, int(self.get(cells, "Column")) - 1
+        return Area(top, left, top + self.count(cells, "Rows") - 1, left + self.count(cells, "Columns") - 1)
+
+    @contextmanager
+    def printer_left_alone(self) -> Iterator[None]:
+        """Page setups within it reach the printer together, where Excel allows that."""
+        yield
 
     @cached_property
     def language(self) -> Language:

@@ -1,14 +1,16 @@
 """Grids from a workbook that is open in Excel, and pages into it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from itertools import count
 from typing import Any
 
 from dtdp_xl.books.common.wanted import read_wanted
-from dtdp_xl.books.excel.additions import LiveAddition
+from dtdp_xl.books.excel.additions import LiveAddition, unprotected
 from dtdp_xl.books.excel.automation import ExcelError
-from dtdp_xl.books.excel.painting import Look, cell_looks, empty_sheet, sheet_looks, show_cell, write_values
+from dtdp_xl.books.excel.painting import cell_looks, empty_sheet, refused_looks, sheet_looks, show_cell, write_values
+from dtdp_xl.books.excel.printing import set_printing
 from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of, automation_of, date_system
 from dtdp_xl.books.ooxml.graft import would_erase
@@ -62,7 +64,7 @@ class LiveBook:
         """
         if not pages:
             return []
-        with self._excel.refusals("the results were written"):
+        with self._excel.refusals("the results were written"), ExitStack() as protections:
             titles, names = self._excel.titles(self._book), self._our_names()
             refuse_newer_version(names)
             ours = ownership.our_sheets(titles, names)
@@ -71,7 +73,8 @@ class LiveBook:
             whole, additions = list(owned), []
             for page in (page for page in pages if page.is_addition):
                 if title := title_of(page, titles):
-                    additions.append(LiveAddition(self.sheet(title), page))
+                    protections.enter_context(unprotected(live := self.sheet(title)))
+                    additions.append(LiveAddition(live, page))
                 else:
                     whole.append(page)
                 targets[page.name] = title or page.name
@@ -80,14 +83,12 @@ class LiveBook:
 
             with self._at_rest():
                 self._write_whole(whole, targets, ours)
-                refused = []
-                for addition in additions:
-                    addition.write_values()
-                    refused += _refused(addition.live.sheet.name, addition.looks())
-                for page in (page for page in whole if page.rows or page in pages):
+                refused = [message for addition in additions for message in addition.make()]
+                laid_out = [(self.sheet(targets[page.name]), page) for page in whole if page.rows or page in pages]
+                for live, page in laid_out:
                     self._progress(f"laying out {page.name}")
-                    live = self.sheet(targets[page.name])
-                    refused += _refused(targets[page.name], [*cell_looks(live, page), *sheet_looks(live, page)])
+                    refused += refused_looks(targets[page.name], [*cell_looks(live, page), *sheet_looks(live, page)])
+                refused += refused_looks("All sheets", [("print setup", partial(set_printing, self._excel, laid_out))])
         self.show(targets[pages[0].name], "A1")
         return refused
 
@@ -167,14 +168,3 @@ class LiveBook:
         finally:
             for draft in set(drafts) & set(self._excel.titles(self._book)):
                 self._book.sheets[draft].delete()
-
-
-def _refused(title: str, looks: Iterable[Look]) -> list[str]:
-    """Give a sheet its looks. Whatever goes wrong with one must not cost the results, or the other looks."""
-    refused = []
-    for what, step in looks:
-        try:
-            step()
-        except Exception as error:
-            refused.append(f"{title}, {what}: {error}")
-    return refused

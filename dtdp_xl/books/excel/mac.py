@@ -6,20 +6,23 @@ from itertools import groupby
 from typing import Any, Literal
 
 from dtdp_xl.books.excel.areas import halves
-from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, Colour, Constant
+from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, Colour, Constant, ExcelError
 from dtdp_xl.books.excel.values import ERROR_CODES, cell_of
 from dtdp_xl.cells.grid import Cell, ErrorCell
 from dtdp_xl.cells.page import Area
 
 # AppleScript's terms, where they are more than the object model's names in lower case with spaces.
 _TERMS = {
-    **{name: f"{name.lower()}_object" for name in ("Font", "Interior", "Legend")},
+    **{name: f"{name.lower()}_object" for name in ("Font", "Interior", "Legend", "Protection", "Range")},
     **{"PageSetup": "page_setup_object", "DataLabel": "data_label_object", "Points": "series_points"},
     **{"Format": "chart_format", "Line": "line_format", "Fill": "fill_format", "XValues": "xvalues"},
     **{"Size": "font_size", "Orientation": "page_orientation", "Left": "left_position", "Row": "first_row_index"},
     **{"Date1904": "date_1904", "AutoFilterMode": "autofilter_mode", "AutoFit": "autofit"},
     **{"Activate": "activate_object", "Clear": "clear_range", "Copy": "copy_range", "AutoFilter": "autofilter_range"},
     **{"Validation.Add": "add_data_validation", "Validation.Type": "validation_type"},
+    **{"Column": "first_column_index", "Insert": "insert_into_range", "ClearFormats": "clear_range_formats"},
+    **{"ShowTotals": "total", "Resize.Range": "range", "PasteSpecial.Paste": "what", "Protect": "protect_worksheet"},
+    **{"Protect.Contents": "worksheet_contents", "AllowUsingPivotTables": "allow_using_pivot_table"},
     **{"DataLabel.Text": "data_label_text"},
     **{"AxisTitle.Text": "axis_title_text", "ChartTitle.Text": "chart_title_text"},
 }
@@ -38,7 +41,7 @@ class MacAutomation(Automation):
         self.part(target, path.removesuffix(".RGB")).set(self._native(value))
 
     def call(self, target: Any, path: str, **arguments: object) -> None:
-        self.part(target, path)(**{_term("", name): self._native(value) for name, value in arguments.items()})
+        self.part(target, path)(**{_term(path, name): self._native(value) for name, value in arguments.items()})
 
     def part(self, target: Any, path: str, position: int | None = None) -> Any:
         names = path.split(".")
@@ -72,6 +75,12 @@ class MacAutomation(Automation):
                 pending += halves(block)
             for row, cells in enumerate(found or (), down):
                 rows[row][across : across + len(cells)] = cells
+        return rows
+
+    def formulas(self, sheet: Any, area: Area) -> Sequence[Sequence[object]]:
+        rows = _as_rows(self.cells(sheet, area.address).formula.get(), area)
+        if rows is None:
+            raise ExcelError(f"Excel did not give all the formulas of {sheet.name}!{area.address}.")
         return rows
 
     def is_empty(self, sheet: Any, area: Area) -> bool:

@@ -1,13 +1,12 @@
 """A page as calls to Excel: its values in blocks, and its looks in batches."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
 from typing import Any, TypeAlias
 
 from dtdp_xl.books.excel.areas import batched, flattened, halves
-from dtdp_xl.books.excel.automation import Colour, Constant
+from dtdp_xl.books.excel.automation import Automation, Colour, Constant
 from dtdp_xl.books.excel.charts import draw_chart
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of
 from dtdp_xl.books.ooxml.cells import cut_to_fit
@@ -83,7 +82,25 @@ def sheet_looks(live: LiveSheet, page: Page) -> Iterator[Look]:
     yield "layout", partial(_lay_out, live, page)
     yield "view", partial(_set_view, live, page)
     yield from ((f"chart “{chart.title}”", partial(draw_chart, live, chart)) for chart in page.charts if chart.series)
-    yield "print setup", partial(_set_printing, live, page)
+
+
+def refused_looks(title: str, looks: Iterable[Look]) -> list[str]:
+    """Give a sheet its looks. Whatever goes wrong with one must not cost the results, or the other looks."""
+    refused = []
+    for what, step in looks:
+        try:
+            step()
+        except Exception as error:
+            refused.append(f"{title}, {what}: {error}")
+    return refused
+
+
+def has_validation(excel: Automation, cells: Any) -> bool:
+    """Whether all the cells have the same one."""
+    try:
+        return bool(excel.get(cells, "Validation.Type"))
+    except excel.native_error:
+        return False
 
 
 def _entry(live: LiveSheet, value: Value) -> str | float | None:
@@ -123,9 +140,8 @@ def _set_styles(live: LiveSheet, styles: list[tuple[Area, Style]], kept: Sequenc
 def _add_drop_down(live: LiveSheet, area: Area, choices: Sequence[str] | Area) -> None:
     """A cell that has a validation keeps it. Excel refuses a range with any such cell, so that is halved."""
     excel, cells = live.excel, live.cells(area)
-    with suppress(excel.native_error):
-        if excel.get(cells, "Validation.Type"):
-            return
+    if has_validation(excel, cells):
+        return
     try:
         listed = f"={choices.absolute}" if isinstance(choices, Area) else excel.separator(live.sheet).join(choices)
         # A list has no operator, but with late binding pywin32 drops every argument after one that is skipped.
@@ -160,19 +176,3 @@ def _set_view(live: LiveSheet, page: Page) -> None:
     excel.set_each(window, view)
     if page.frozen_rows or page.frozen_columns:
         excel.set_each(window, frozen)
-
-
-def _set_printing(live: LiveSheet, page: Page) -> None:
-    excel, sheet = live.excel, live.sheet.api
-    excel.call(sheet, "ResetAllPageBreaks")
-    setup = {
-        "Orientation": Constant.LANDSCAPE if page.landscape else Constant.PORTRAIT,
-        "PrintArea": excel.separator(live.sheet).join(area.address for area in page.print_areas),
-        "PrintTitleRows": page.repeated_rows or "",
-        "PrintTitleColumns": page.repeated_columns or "",
-        **{"Zoom": False, "FitToPagesWide": 1, "FitToPagesTall": False},
-    }
-    excel.set_each(excel.part(sheet, "PageSetup"), setup)
-    for row in page.printed_breaks:
-        excel.set(excel.cells(live.sheet, f"{row + 1}:{row + 1}"), "PageBreak", Constant.PAGE_BREAK)
-    excel.set(sheet, "DisplayPageBreaks", False)

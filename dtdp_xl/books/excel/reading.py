@@ -17,7 +17,7 @@ _CELLS_AT_ONCE = 200_000
 
 def read_grid(live: LiveSheet) -> Grid:
     """The whole sheet, with unsaved edits."""
-    area = _filled_area(live)
+    area = filled_area(live)
     values = read_cells(live, area)
     merged = merged_down(live, area, values)
     rows: dict[int, Sequence[Cell]] = {}
@@ -78,7 +78,7 @@ def _rows_above_a_blank(rows: Sequence[Sequence[Cell]], column: int, top: int) -
     return [number for number, (cell, below) in pairs if cell is not None and below is None]
 
 
-def _filled_area(live: LiveSheet) -> Area:
+def filled_area(live: LiveSheet) -> Area:
     """Formats alone can stretch the used range to the sheet's end, so a large one is cut back to its values.
 
     Find would be quicker, but misses filtered rows and changes the user's search options.

@@ -1,6 +1,7 @@
 """Excel for Windows, through COM."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import Any, Literal
 
@@ -32,7 +33,7 @@ class WindowsAutomation(Automation):
     def count(self, target: Any, collection: str) -> int:
         found = getattr(target, collection)
         # The others are methods that return a collection.
-        return int((found if collection in ("ListObjects", "Rows") else found()).Count)
+        return int((found if collection in ("ListObjects", "Rows", "Columns") else found()).Count)
 
     def cells(self, sheet: Any, address: str) -> Any:
         return sheet.api.Range(address)
@@ -41,6 +42,18 @@ class WindowsAutomation(Automation):
         # Value would round currency, and fail for the whole range on one date cell whose number is no date.
         rows = self.cells(sheet, area.address).Value2
         return [list(map(cell_of, row)) for row in (rows if isinstance(rows, tuple) else [[rows]])]
+
+    def formulas(self, sheet: Any, area: Area) -> Sequence[Sequence[object]]:
+        rows = self.cells(sheet, area.address).Formula
+        return rows if isinstance(rows, tuple) else [[rows]]
+
+    @contextmanager
+    def printer_left_alone(self) -> Iterator[None]:
+        self.app.api.PrintCommunication = False
+        try:
+            yield
+        finally:
+            self.app.api.PrintCommunication = True
 
     def is_empty(self, sheet: Any, area: Area) -> bool:
         return not self._functions.CountA(self.cells(sheet, area.address))

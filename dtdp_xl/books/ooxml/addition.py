@@ -1,8 +1,10 @@
-"""Adds a page's cells to a worksheet part of the user's, in which nothing else changes."""
+"""Adds a page's cells to a worksheet part of the user's, by the rules of `cells.additions`."""
 
 from bisect import bisect
+from copy import deepcopy
 from datetime import datetime
 
+from dtdp_xl.books.common.growth import Growth, growth_for
 from dtdp_xl.books.common.markup import (
     Element,
     add_child,
@@ -12,14 +14,16 @@ from dtdp_xl.books.common.markup import (
     parse_tree,
     unescape_text,
 )
+from dtdp_xl.books.common.references import copied
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.cells import cell_content, format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
 from dtdp_xl.books.ooxml.edit import PackageEdit
+from dtdp_xl.books.ooxml.moving import cell_formulas, forget_result, make_room, validated_areas
 from dtdp_xl.books.ooxml.sheet import stored_width
 from dtdp_xl.books.ooxml.styles import StyleSheet
-from dtdp_xl.cells.additions import Values, cell_in_the_way, grown, refuse_merged, widths_for_dates
-from dtdp_xl.cells.grid import address
+from dtdp_xl.cells.additions import Values, added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
+from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
 _BEFORE_COLUMNS = ("sheetPr", "dimension", "sheetViews", "sheetFormatPr")
@@ -64,12 +68,14 @@ class SheetAddition:
     def __init__(self, edit: PackageEdit, part: str, title: str, styles: StyleSheet, dates: DateSystem) -> None:
         self._edit, self._part, self._title, self._styles, self._dates = edit, part, title, styles, dates
         self._root = edit.tree(part)
-        self._rows = _Numbered(child_in_order(self._root, "sheetData", ()))
-        self._cells: dict[int, _Numbered] = {}
+        self._tables = [link.target for link in edit.source.links(part) if link.kind == "table"]
+        self._number_rows()
 
-    def add(self, page: Page, values: Values) -> Area | None:
-        """Put in `values`, which are the page's new ones, with its looks. Returns the area of the sheet's filter."""
-        merges = [Area.at(merge.get("ref", "")) for merge in self._root.iterfind("{*}mergeCells/{*}mergeCell")]
+    def add(self, page: Page, grid: Grid) -> Area | None:
+        """Put in those of the page's values that `grid` lacks, with its looks. Returns the sheet's filtered area."""
+        if page.new_rows:
+            grid = self._grow_list(page, grid)
+        values, merges = added_values(page, grid), self._merges()
         refuse_merged(self._title, values, merges)
         for row, column, _, style in painted_cells(page):
             self._put(row, column, values.get((row, column)), style)
@@ -85,19 +91,61 @@ class SheetAddition:
         sheet_filter.set("ref", area.address)
         return area
 
-    def _put(self, row: int, column: int, value: Value, style: Style) -> None:
+    def _number_rows(self) -> None:
+        self._rows = _Numbered(child_in_order(self._root, "sheetData", ()))
+        self._cells = {number: _Numbered(row, number) for number, row in self._rows.children.items()}
+
+    def _merges(self) -> list[Area]:
+        return [Area.at(merge.get("ref", "")) for merge in self._root.iterfind("{*}mergeCells/{*}mergeCell")]
+
+    def _grow_list(self, page: Page, grid: Grid) -> Grid:
+        """Ready the page's new rows. Returns the grid as it then is."""
+        formulas = {spot: formula.text or "" for spot, formula in cell_formulas(self._root).items()}
+        tables = [(Area.at(table.get("ref", "")), _has_total(table)) for table in map(self._edit.peek, self._tables)]
+        growth = growth_for(page, grid, formulas, self._merges(), tables)
+        make_room(self._edit, self._part, growth)
+        self._number_rows()
+        for row in range(growth.rows.area.top, growth.rows.area.bottom + 1):
+            self._rows[row].attrib.pop("hidden", "")
+        for column in growth.columns:
+            self._take_after_model(growth, column)
+        return growth.moved_grid(grid)
+
+    def _take_after_model(self, growth: Growth, column: int) -> None:
+        model = self._cell(growth.model, column)
+        formula = None if column in growth.rows.stated else model.find("{*}f")
+        for row in growth.followers:
+            cell = self._cell(row, column)
+            if int(model.get("s", 0)):
+                cell.set("s", model.get("s", ""))
+            # An array over several cells cannot be repeated in each.
+            if formula is not None and not len(cell) and ":" not in formula.get("ref", ""):
+                cell.append(own := deepcopy(formula))
+                own.text = copied(formula.text or "", row - growth.model)
+                if own.get("ref"):
+                    own.set("ref", address(row, column))
+                if model.get("cm"):
+                    cell.set("cm", model.get("cm", ""))
+                forget_result(own)
+
+    def _cell(self, row: int, column: int) -> Element:
+        """One that is not in the file is made, with the format that it shows."""
         if row not in self._cells:
             self._cells[row] = _Numbered(self._rows[row], row)
-            # A hint at which columns the row fills.
-            self._rows[row].attrib.pop("spans", "")
-        inherited = 0 if column in self._cells[row].children else self._inherited_style(row, column)
-        cell = self._cells[row][column]
+        # A hint at which columns the row fills.
+        self._rows[row].attrib.pop("spans", "")
+        if column not in self._cells[row].children and (inherited := self._inherited_style(row, column)):
+            self._cells[row][column].set("s", str(inherited))
+        return self._cells[row][column]
+
+    def _put(self, row: int, column: int, value: Value, style: Style) -> None:
+        cell = self._cell(row, column)
         has_formula = cell.find("{*}f") is not None
         if has_formula and value is not None:
             raise cell_in_the_way(self._title, row, column)
         if value is None and len(cell):
             return
-        own = int(cell.get("s", inherited))
+        own = int(cell.get("s", 0))
         cell.set("s", str(self._style_index(own, value, style_for(value, style))))
         if value is not None:
             self._fill(cell, value)
@@ -139,28 +187,27 @@ class SheetAddition:
             dimension.set("ref", Area(min(rows), min(columns), max(rows), max(columns)).address)
 
     def _add_drop_downs(self, page: Page) -> None:
-        # A rule that refers to another sheet is kept in an extension, with its addresses in a child.
-        rules = self._root.iter("{*}dataValidation")
-        places = " ".join(rule.get("sqref") or rule.findtext("{*}sqref", "") for rule in rules)
-        for addresses, formula in drop_down_lists(page, [Area.at(place) for place in places.split()]):
+        for addresses, formula in drop_down_lists(page, validated_areas(self._root)):
             validations = child_in_order(self._root, "dataValidations", _BEFORE_VALIDATIONS)
             add_child(add_child(validations, "dataValidation", **RULE, sqref=addresses), "formula1").text = formula
             validations.set("count", str(len(validations)))
 
     def _grow_tables(self, values: Values, merges: list[Area]) -> list[Area]:
-        parts = [link.target for link in self._edit.source.links(self._part) if link.kind == "table"]
-        areas = {part: Area.at(self._edit.source.tree(part).get("ref", "")) for part in parts}
+        areas = {part: Area.at(self._edit.peek(part).get("ref", "")) for part in self._tables}
         for part, old in areas.items():
+            table = self._edit.peek(part)
             new = grown(old, values, [*merges, *(area for other, area in areas.items() if other != part)])
-            if new != old and _can_grow(self._edit.source.tree(part)):
+            # Rows under a totals row are not the table's, and a query would wipe rows that it did not fetch.
+            new = new._replace(bottom=old.bottom) if _has_total(table) else new
+            is_query = table.get("tableType", "worksheet") != "worksheet"
+            if not is_query and any(new.overlaps(Area(*at, *at)) for at in values):
                 headers = [str(values[old.top, column]) for column in range(old.right + 1, new.right + 1)]
                 areas[part] = new if _resize(self._edit.tree(part), new, headers) else old
         return list(areas.values())
 
 
-def _can_grow(table: Element) -> bool:
-    """Rows under a totals row are not the table's, and a query would wipe rows that it did not fetch."""
-    return table.get("totalsRowCount", "0") == "0" and table.get("tableType", "worksheet") == "worksheet"
+def _has_total(table: Element) -> bool:
+    return table.get("totalsRowCount", "0") != "0"
 
 
 def _resize(table: Element, area: Area, new_headers: list[str]) -> bool:
@@ -174,6 +221,10 @@ def _resize(table: Element, area: Area, new_headers: list[str]) -> bool:
         name = parse_tree(f'<n v="{escape_text(header)}"/>'.replace("\n", "_x000a_").encode()).get("v")
         add_child(columns, "tableColumn", id=column_id, name=name)
     columns.set("count", str(len(columns)))
-    for element in (table, *table.iterfind("{*}autoFilter")):
-        element.set("ref", area.address)
+    table.set("ref", area.address)
+    for table_filter in table.iterfind("{*}autoFilter"):
+        table_filter.set("ref", area._replace(bottom=area.bottom - _has_total(table)).address)
+    # It marks the one blank row of a table that has no others.
+    for name in ("insertRow", "insertRowShift"):
+        table.attrib.pop(name, "")
     return True

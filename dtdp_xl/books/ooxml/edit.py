@@ -52,9 +52,21 @@ class PackageEdit:
             self._trees[_key(part)] = part, root
         return self._trees[_key(part)][1]
 
+    def peek(self, part: str) -> Element:
+        """The part as it now is. A change to it is saved only after `keep`."""
+        return self._trees[_key(part)][1] if _key(part) in self._trees else self.source.tree(part)
+
+    def keep(self, part: str, root: Element) -> None:
+        self._trees[_key(part)] = part, root
+
+    def is_kept(self, part: str) -> bool:
+        """Whether a part of the source is neither removed nor replaced."""
+        return _key(part) not in self._removed and _key(part) not in self._streams
+
     def put(self, part: str, chunks: Iterable[bytes]) -> None:
         """The chunks are drawn while saving, before any tree is written."""
         self._streams[_key(part)] = part, chunks
+        self._trees.pop(_key(part), None)
 
     def free_name(self, pattern: str) -> str:
         """The first of `pattern` with 1, 2, 3... that is neither a part nor has a content type."""

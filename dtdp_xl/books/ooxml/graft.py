@@ -3,7 +3,7 @@
 import html
 import posixpath
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from dtdp_xl.books.common.grid_builder import MAX_ROWS
 from dtdp_xl.books.common.markup import RELATIONSHIPS, SPREADSHEET, Element, add_child, child_in_order
@@ -24,7 +24,7 @@ from dtdp_xl.books.ooxml.sheet import (
 from dtdp_xl.books.ooxml.styles import StyleSheet
 from dtdp_xl.books.ooxml.workbook_part import SheetEntry, date_system, global_names, refuse_newer_format, sheets_of
 from dtdp_xl.cells import ownership
-from dtdp_xl.cells.additions import added_values, title_of
+from dtdp_xl.cells.additions import title_of
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import InputError
 
@@ -102,11 +102,14 @@ class _Workbook:
         for name in list(self._names):
             if name.get("localSheetId") in positions and name.get("name") in _LAYOUT_NAMES:
                 self._names.remove(name)
-        # Excel rebuilds a missing calculation chain, but calls one that lists a vanished formula damage.
-        for link in self._package.links(self.part) if ids else ():
+        self._drop_calculation_chain(ids)
+
+    def _drop_calculation_chain(self, sheet_ids: Collection[str]) -> None:
+        """Excel rebuilds a missing one, but takes one that lists a formula that has gone or moved for damage."""
+        for link in self._package.links(self.part) if sheet_ids else ():
             if link.kind == "calcChain" and link.target in self._package:
                 chain_xml = b"".join(self._package.chunks(link.target))
-                if any(f' i="{sheet_id}"'.encode() in chain_xml for sheet_id in ids):
+                if any(f' i="{sheet_id}"'.encode() in chain_xml for sheet_id in sheet_ids):
                     self.edit.remove(link.target)
                     self.edit.unlink(self.part, link.id)
 
@@ -137,8 +140,8 @@ class _Workbook:
         if part is None:
             raise refusal("This is a chart sheet, which cannot take rows. Rename it.", title)
         grid = read_xlsx(self._package, lambda name: MAX_ROWS if name == title else 0)[position]
-        addition = SheetAddition(self.edit, part, title, self._styles, self._dates)
-        filtered = addition.add(page, added_values(page, grid))
+        filtered = SheetAddition(self.edit, part, title, self._styles, self._dates).add(page, grid)
+        self._drop_calculation_chain([str(self.sheets[position].sheet_id)])
         for name in self._names:
             if filtered and name.get("name") == FILTER_NAME and name.get("localSheetId") == str(position):
                 name.text = absolute_reference(title, filtered)

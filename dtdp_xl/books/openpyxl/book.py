@@ -21,7 +21,7 @@ from dtdp_xl.books.openpyxl.addition import LoadedAddition
 from dtdp_xl.books.openpyxl.reading import may_hide_formulas, read_sheet
 from dtdp_xl.books.openpyxl.sheet import draw_page
 from dtdp_xl.cells import ownership
-from dtdp_xl.cells.additions import added_values, title_of
+from dtdp_xl.cells.additions import title_of
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
@@ -103,9 +103,7 @@ class LoadedBook:
             raise would_erase("table" if sheet.tables else "pivot table", title)
 
     def _addition(self, page: Page, title: str) -> LoadedAddition:
-        return LoadedAddition(
-            self._worksheet(title), page, added_values(page, self._grid(title, MAX_ROWS)), self._dates
-        )
+        return LoadedAddition(self._worksheet(title), page, self._grid(title, MAX_ROWS), self._dates)
 
     def _draw(self, pages: Sequence[tuple[Page, str]]) -> None:
         """All go to drafts first, so that the earlier results stand if one of them fails."""

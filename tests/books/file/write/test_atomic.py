@@ -40,7 +40,7 @@ def test_a_failed_save_changes_nothing(book, monkeypatch, call, error, words):
 def run_save(book, preparation):
     script = f"""
 import os, sys
-from dtdp_xl.books.file import write_pages
+from dtdp_xl.books.file.book import write_pages
 from dtdp_xl.cells.page import Page
 rows = [[number / 7] for number in range(20_000)]
 {preparation}
