@@ -20,10 +20,8 @@ from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, is_input_sheet
-from dtdp_xl.inputs.text.names import match_sheet
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, lent_sheets
 
 # A path, a binary file object, an openpyxl.Workbook, an xlwings.Book, a mapping of tables, or any `Book`.
 AnyBook: TypeAlias = Any
@@ -33,8 +31,6 @@ _SOURCES = (
     "a path, a binary file object, an openpyxl.Workbook, an xlwings.Book, "
     "or a mapping from sheet names to DataFrames or lists of rows"
 )
-# What was ordered and answered stays with its own book when the settings come from another.
-_NEVER_BORROWED = (ORDERS, REPLIES)
 
 
 def open_book(
@@ -73,15 +69,15 @@ def read_inputs(
     own = _contents(open_book(source, encoding, [ORDERS], reads_back=reads_back))
     other = _contents(open_book(settings, encoding, [SETTINGS], reads_back=False))
     name = Path(settings).name if isinstance(settings, str | os.PathLike) else "the other workbook"
-    borrowed = [replace(grid, file=name) for grid in other.grids if _kind(grid) not in (None, *_NEVER_BORROWED)]
-    kinds = set(map(_kind, borrowed))
-    if SETTINGS not in kinds:
+    borrowed = {sheet: replace(grid, file=name) for sheet, grid in lent_sheets(other.grids).items()}
+    if SETTINGS not in borrowed:
         raise refusal(f"The settings cannot be taken: {name} has no sheet {SETTINGS.name}.")
-    kept = [grid for grid in own.grids if _kind(grid) not in kinds]
-    note = f"Taken from {name}: {', '.join(grid.name for grid in borrowed)}."
+    displaced = [grid.name for sheet, grid in lent_sheets(own.grids).items() if sheet in borrowed]
+    kept = [grid for grid in own.grids if grid.name not in displaced]
+    note = f"Taken from {name}: {', '.join(grid.name for grid in borrowed.values())}."
     # Otherwise the solved copy would show settings that its results did not come from.
     replaced = [note] if len(kept) < len(own.grids) else []
-    return Contents(kept + borrowed, own.warnings + other.warnings + replaced)
+    return Contents([*kept, *borrowed.values()], own.warnings + other.warnings + replaced)
 
 
 def save_pages(pages: Sequence[Page], source: AnyBook | None, out: Target | None = None) -> Any:
@@ -133,7 +129,3 @@ def _contents(book: Book) -> Contents:
 def _write(book: Book, pages: Sequence[Page]) -> None:
     for lost in book.write_pages(pages) or ():
         warnings.warn(lost, stacklevel=2)
-
-
-def _kind(grid: Grid) -> Sheet | None:
-    return match_sheet(grid.name, loosely=True) if is_input_sheet(grid.name) and not grid.page else None

@@ -1,38 +1,33 @@
 """Grids of cells to a `Problem`: the one reader behind the command line, the button and the cell functions."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from dtdp_xl.cells.grid import Cell, Grid
-from dtdp_xl.inputs.orders.builder import OrderBuilder
-from dtdp_xl.inputs.orders.routes import OrderRoutes
-from dtdp_xl.inputs.orders.rows import order_rows
-from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
-from dtdp_xl.inputs.schema.fields import Kind, Sheet
+from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.orders.missing import SET_UP, refuse_no_orders, refuse_no_sheet
+from dtdp_xl.inputs.orders.order_sheet import OrderSheet
+from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.joined import CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
-from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.sheets.calendar import read_calendar
 from dtdp_xl.inputs.sheets.evidence import evidence_of
-from dtdp_xl.inputs.sheets.history import read_history
 from dtdp_xl.inputs.sheets.last_solved import read_last_solved
 from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.lines import production_lines, read_weeks
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, OPTIONAL_SHEETS, find_grid, optional_table, refuse_missing
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
-from dtdp_xl.inputs.sheets.overrides import Overrides, read_overrides, scaled
-from dtdp_xl.inputs.sheets.reply_rows import Replies
+from dtdp_xl.inputs.sheets.lookup import JOINED_SHEETS, NEEDED_SHEETS, find_sheets, optional_table, unnamed
+from dtdp_xl.inputs.sheets.overrides import read_overrides
 from dtdp_xl.inputs.sheets.routing import Routing, read_routing
-from dtdp_xl.inputs.sheets.season_curves import read_curves
-from dtdp_xl.inputs.sheets.settings import TIMES, Setup, read_settings
+from dtdp_xl.inputs.sheets.settings import SettingsSheet
 from dtdp_xl.inputs.table.findings import Findings, Place
-from dtdp_xl.inputs.table.table import Table, find_table
-from dtdp_xl.inputs.text.names import key
-from dtdp_xl.limits import MAX_ORDERS
+from dtdp_xl.inputs.text.names import identity, nearest
+from dtdp_xl.inputs.text.parse import describe
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Setups
 from dtdp_xl.model.timeline import Timeline
 
 
@@ -44,33 +39,104 @@ def read_problem(
     `overrides` and `factors` are by the label of a setting or of a column of Orders. An override takes the
     place of the setting or of the whole column, and a factor multiplies what is there.
     """
-    findings = Findings(evidence_of(grids))
-    changes = read_overrides(overrides or {}, factors or {}, findings)
-    orders_grid, settings_grid = (find_grid(grids, sheet, findings) for sheet in NEEDED_SHEETS)
-    if not orders_grid:
-        refuse_missing(grids, ORDERS, "a header row and then a row for each order", findings)
-    given = {match.field.name for match in changes.values}
-    if not settings_grid and (missing := [SETTINGS[name].label for name in TIMES if name not in given]):
-        refuse_missing(grids, SETTINGS, ", ".join(missing), findings)
+    reading = _Reading(grids, overrides or {}, factors or {})
+    try:
+        return reading.problem()
+    except InputError as error:
+        # Earlier releases did not read these sheets, so one that a whole book happens to have must not stop it.
+        for sheets in ([PRODUCTS], [CUSTOMERS], [PRODUCTS, CUSTOMERS]):
+            is_stray = reading.may_have_strays and all(sheet in reading.sheets for sheet in sheets)
+            if is_stray and (problem := _without(reading, sheets, error)):
+                return problem
+        raise
 
-    setup = read_settings(settings_grid, changes, findings)
-    tables = {sheet: table for sheet in OPTIONAL_SHEETS if (table := optional_table(grids, sheet, findings))}
-    names = LineNames()
-    weeks = read_weeks(tables[LINES], names, setup, changes, findings) if LINES in tables else {}
-    routing = read_routing(tables[ROUTING], names, setup, changes, findings) if ROUTING in tables else Routing()
-    orders = _read_orders(orders_grid, tables, routing, names, setup, changes, findings) if orders_grid else []
-    days = read_calendar(tables[CALENDAR], setup, names, findings) if CALENDAR in tables else {}
-    findings.raise_issues()
 
-    assert setup.timeline
-    assert setup.settings
-    timeline = setup.timeline
-    if timeline.calendar:
-        timeline = replace(timeline, calendar=replace(timeline.calendar, exceptions=days.get(None, {})))
-    lines = production_lines(names.names, timeline.calendar, weeks, days)
-    _question_idle_plant(timeline, lines, findings)
-    last_solved = read_last_solved(grids, timeline)
-    return Problem(orders, timeline, setup.settings, findings.warnings, lines=lines, last_solved=last_solved)
+def _without(reading: "_Reading", sheets: Sequence[Sheet], error: InputError) -> Problem | None:
+    titles = [reading.sheets[sheet].name for sheet in sheets]
+    try:
+        problem = replace(reading, left_out=sheets).problem()
+    except InputError:
+        return None
+    faults = {title: next((i for i in error.issues if i.sheet == title), error.issues[0]) for title in titles}
+    notes = (f"{title}: This sheet is not used, since it has a fault. {fault}" for title, fault in faults.items())
+    return replace(problem, warnings=(*notes, *problem.warnings))
+
+
+@dataclass
+class _Reading:
+    """One pass over the workbook. `whole_columns` are the fields whose override is for all orders in any case."""
+
+    grids: Sequence[Grid]
+    overrides: Mapping[str, Cell]
+    factors: Mapping[str, float]
+    left_out: Collection[Sheet] = ()
+    whole_columns: Collection[str] = ()
+    sheets: Mapping[Sheet, Grid] = field(default_factory=dict)
+    may_have_strays: bool = False
+
+    def problem(self) -> Problem:
+        findings = Findings(evidence_of(self.grids, self.left_out))
+        changes = read_overrides(self.overrides, self.factors, findings)
+        self.sheets = {s: grid for s, grid in find_sheets(self.grids, findings).items() if s not in self.left_out}
+        if ORDERS not in self.sheets:
+            refuse_no_orders([g for g in unnamed(self.grids) if g not in self.sheets.values()], self.grids, findings)
+        settings = SettingsSheet(self.sheets.get(SETTINGS), changes, self.whole_columns, findings)
+        tables = {
+            sheet: table
+            for sheet, grid in self.sheets.items()
+            if sheet not in (*NEEDED_SHEETS, *JOINED_SHEETS) and (table := optional_table(grid, sheet, findings))
+        }
+        setup, names = settings.setup, LineNames()
+        weeks = read_weeks(tables[LINES], names, setup, changes, findings) if LINES in tables else {}
+        routing = read_routing(tables[ROUTING], names, setup, changes, findings) if ROUTING in tables else Routing()
+        book = OrderSheet(self.sheets, tables, routing, settings, changes, findings)
+        self.may_have_strays = book.may_have_strays
+        if (missing := settings.complete(book.earliest_request)) and SETTINGS not in self.sheets:
+            refuse_no_sheet(SETTINGS.name, self.grids, f"{', '.join(missing)}. {SET_UP} adds one", findings)
+        orders = book.orders(names)
+        if idle := changes.assumed - book.assumed:
+            return replace(self, whole_columns=idle).problem()
+        days = read_calendar(tables[CALENDAR], setup, names, findings) if CALENDAR in tables else {}
+        if len(names.names) > 1 and setup.settings and setup.settings.set_up_for:
+            settings.entries["set_up_for"].expect(findings, 0, f"a blank: with several lines, give it on {LINES.name}")
+        findings.raise_issues()
+
+        assert setup.timeline
+        assert setup.settings
+        timeline = setup.timeline
+        if timeline.calendar:
+            timeline = replace(timeline, calendar=replace(timeline.calendar, exceptions=days.get(None, {})))
+        lines = production_lines(names.names, timeline.calendar, weeks, days)
+        _question_idle_plant(timeline, lines, findings)
+        on_lines = Place(self.sheets[LINES].name if LINES in self.sheets else None)
+        lines = [replace(line, set_up_for=_ordered(line.set_up_for, orders, on_lines, findings)) for line in lines]
+        on_settings = settings.entries["set_up_for"].place(0) if setup.settings.set_up_for else Place()
+        chosen = replace(setup.settings, set_up_for=_ordered(setup.settings.set_up_for, orders, on_settings, findings))
+        if chosen.setups is Setups.PER_ORDER and (chosen.set_up_for or any(line.set_up_for for line in lines)):
+            message = "Set up for is not used, since every order pays its own set-up. Set Set-ups to per run."
+            findings.warn(on_settings if chosen.set_up_for else on_lines, message)
+        return Problem(
+            orders,
+            timeline,
+            chosen,
+            findings.warnings,
+            lines=lines,
+            stock=book.stock,
+            assumptions=book.assumptions,
+            last_solved=read_last_solved(self.grids, timeline, orders),
+        )
+
+
+def _ordered(product: str | None, orders: Sequence[Order], place: Place, findings: Findings) -> str | None:
+    """The product that a line is set up for, as Orders spells it."""
+    if not product:
+        return None
+    spellings = {identity(name): name for name in {order.product for order in orders} if name}
+    if identity(product) not in spellings:
+        near = nearest(product, sorted(spellings.values()))
+        advice = f" The nearest product on Orders is {describe(near)}." if near else ""
+        findings.warn(place, f"Set up for {describe(product)} saves no set-up, since no order is for it.{advice}")
+    return spellings.get(identity(product), product)
 
 
 def _question_idle_plant(timeline: Timeline, lines: list[ProductionLine], findings: Findings) -> None:
@@ -85,52 +151,3 @@ def _question_idle_plant(timeline: Timeline, lines: list[ProductionLine], findin
             "instead of closing them, so that lateness so far still counts."
         )
         findings.warn(Place(), message)
-
-
-def _question_stray_routes(routing: Routing, orders: OrderColumns, findings: Findings) -> None:
-    """Routing may list products that nobody has ordered, but one that is all but an ordered one is a slip."""
-    if not routing.columns:
-        return
-    ordered = orders.identities("product")
-    keys = set(map(key, ordered))
-    for (product, _), index in routing.index_of.items():
-        if product not in ordered and key(product) in keys:
-            message = "No order is for this product, so the row is not used. Orders has one that is spelt much like it."
-            findings.warn(routing.columns.place("product", index), message)
-
-
-def _read_orders(
-    grid: Grid,
-    tables: Mapping[Sheet, Table],
-    routing: Routing,
-    names: LineNames,
-    setup: Setup,
-    changes: Overrides,
-    findings: Findings,
-) -> list[Order]:
-    table = find_table(grid, ORDERS, findings)
-    if not table:
-        needed = ", ".join(field.label for field in ORDERS.fields if field.is_needed)
-        findings.refuse(Place(grid.name), f"Found no header row; expected one with {needed}.")
-        return []
-    rows = order_rows(table, findings, most=MAX_ORDERS + 1)
-    if len(rows) > MAX_ORDERS:
-        message = f"Found more than {MAX_ORDERS:,} orders; expected at most that many: split the book."
-        findings.refuse(Place(grid.name, rows[-1], min(table.matches)), message)
-        return []
-    if not rows:
-        message = "Found no orders; expected a row for each, under the header."
-        findings.refuse(Place(grid.name, table.first_row, min(table.matches)), message)
-        return []
-    table.report_unused(findings, rows)
-    columns = OrderColumns(table.columns(rows), len(rows), setup, changes, findings)
-    curves = read_curves(tables[SEASON], columns.identities("product"), setup, findings) if SEASON in tables else {}
-    history = read_history(tables[HISTORY], columns.identities("retailer"), findings) if HISTORY in tables else {}
-    if (factor := changes.factors.get(ORDERS["mean_demand"], -1)) >= 0:
-        for record in history.values():
-            record.sales = [scaled(amount, factor, Kind.NUMBER) for amount in record.sales]
-    changes.refuse_idle_factors(findings)
-    _question_stray_routes(routing, columns, findings)
-    routes = OrderRoutes(columns, routing, names, findings)
-    replies = Replies(tables[REPLIES], setup, names, findings) if REPLIES in tables else None
-    return OrderBuilder(table, rows, columns, routes, findings).build(setup.timeline, curves, history, replies)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from dtdp_xl.advice.orders.changes import Change, plan_changes
 from dtdp_xl.cells.page import Page, Value
+from dtdp_xl.inputs.sheets.last_solved import QUALIFIER_HEADER
 from dtdp_xl.model.plan import Solution
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
@@ -74,4 +75,6 @@ def _columns(problem: Problem, changes: list[Change]) -> list[TableColumn]:
         columns.append(TableColumn("Line now", [change.now.line if change.now else None for change in changes]))
     if any(change.key[2] for change in changes):
         columns.append(TableColumn("Order ID", [change.key[2] or None for change in changes]))
+    if any(change.key[3:] for change in changes):
+        columns.append(TableColumn(QUALIFIER_HEADER, ["".join(change.key[3:]) or None for change in changes]))
     return columns

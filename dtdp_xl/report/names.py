@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from dtdp_xl.inputs.sheets.last_solved import QUALIFIER_HEADER
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.report.layout import TableColumn
 
@@ -15,10 +16,12 @@ def name_columns(problem: Problem, orders: Sequence[int]) -> list[TableColumn]:
 
 
 def order_id_columns(problem: Problem, orders: Sequence[int]) -> list[TableColumn]:
-    """Order ID, if the book has any."""
-    if not any(order.order_id for order in problem.orders):
-        return []
-    return [TableColumn("Order ID", [problem.orders[number].order_id for number in orders], is_centred=True)]
+    """Order ID if the book has any, and the date or price that tells apart orders with the same names."""
+    return [
+        TableColumn(title, [getattr(problem.orders[number], name) or None for number in orders], is_centred=True)
+        for title, name in (("Order ID", "order_id"), (QUALIFIER_HEADER, "qualifier"))
+        if any(getattr(order, name) for order in problem.orders)
+    ]
 
 
 def line_columns(problem: Problem, lines: Sequence[str | None]) -> list[TableColumn]:

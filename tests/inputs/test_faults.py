@@ -35,15 +35,15 @@ def test_all_faults_come_at_once_each_with_its_cell():
 
 def test_missing_sheets_list_those_that_there_are():
     found = faults([grid("Sheet1", [["Retailer", "Town"], ["A", "Leeds"]])])
-    assert list(found) == ["Orders", "Settings"]
+    assert list(found) == ["Sheet1!C1", "Orders", "Settings"]
     assert 'found "Sheet1"' in found["Orders"]
 
 
 def test_a_missing_column_is_reported_once_and_points_at_its_likely_header():
     found = faults(book({"Unit cost": None, "Std dev": None, "Unit cots": [1, 2, 3]}))
-    assert list(found) == ["Orders!F1", "Orders!G1"]
+    assert list(found) == ["Orders!G1", "Orders!F1"]
     assert 'Unit cost is missing: found "Unit cots"' in found["Orders!F1"]
-    assert "Std dev or CV is missing" in found["Orders!G1"]
+    assert "Missing: Unit cost; Std dev or CV." in found["Orders!G1"]
 
 
 @pytest.mark.parametrize(

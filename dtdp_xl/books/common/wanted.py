@@ -8,8 +8,7 @@ from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.ownership import READ_BACK_PAGES, our_sheets
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.inputs.schema.fields import Sheet
-from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, wanted_sheets
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, vital_sheets, wanted_sheets
 
 
 def read_wanted(
@@ -18,7 +17,7 @@ def read_wanted(
     """A grid for every sheet, from `read(title, most_rows)`. `names` are the workbook's, among them our markers."""
     pages = {title: page for page, title in our_sheets(titles, names).items()}
     row_limit = row_limits(titles, pages, needed)
-    inputs = wanted_sheets([title for title in titles if title not in pages], [ORDERS])
+    inputs = vital_sheets([title for title in titles if title not in pages])
 
     def grid_of(title: str) -> Grid:
         most_rows = MAX_ORDER_ROWS if pages.get(title) in READ_BACK_PAGES else row_limit(title)

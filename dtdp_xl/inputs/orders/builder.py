@@ -1,26 +1,31 @@
 """The Orders sheet, row by row."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.orders.missing import label_of
 from dtdp_xl.inputs.orders.negotiated import OrderReplies
 from dtdp_xl.inputs.orders.routes import OrderRoutes
 from dtdp_xl.inputs.schema.demand import HISTORY
+from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.sheets.history import Record
 from dtdp_xl.inputs.sheets.order_columns import OrderColumns
-from dtdp_xl.inputs.sheets.reply_rows import NAME_FIELDS, Replies
+from dtdp_xl.inputs.sheets.reply_rows import Replies
+from dtdp_xl.inputs.sheets.siblings import Asked, qualifiers
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
-from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.order import AGREED_TERMS, ROUTE_FIGURES, SET_BY_DISTRIBUTION, Order, missing_faults, order_faults
 from dtdp_xl.model.problem import timing_faults
+from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.season_curve import SeasonCurve
 from dtdp_xl.model.timeline import Timeline
 
+_COLUMN_OF = {"cv": "std_dev"}
 _ALL_THREE = (
     "a value, since agreed price, due date and quantity go together. "
     f"For a price that the retailer only proposes, add a row on {REPLIES.name} with the reply counter"
@@ -28,34 +33,36 @@ _ALL_THREE = (
 
 
 class OrderBuilder:
-    def __init__(
-        self, table: Table, rows: list[int], columns: OrderColumns, routes: OrderRoutes, findings: Findings
-    ) -> None:
-        self._routes = routes
-        self._table, self._rows, self._columns, self._findings = table, rows, columns, findings
-        self._missing: dict[str, None] = {}
+    """`missing` has the fields that some order needs and no sheet has a column for."""
+
+    def __init__(self, rows: list[int], columns: OrderColumns, routes: OrderRoutes, findings: Findings) -> None:
+        self._rows, self._columns, self._routes, self._findings = rows, columns, routes, findings
+        self.missing: list[str] = []
         self._overridden: dict[tuple[str, Distribution], list[int]] = {}
         self._used_records: set[Place] = set()
 
     def build(
         self,
+        asked: Mapping[int, Asked],
         timeline: Timeline | None,
         curves: Mapping[str, SeasonCurve],
         history: Mapping[tuple[str, str], Record],
         replies: Replies | None,
     ) -> list[Order]:
-        """The orders that have no fault. The faults of the others are reported."""
-        names = self._names()
-        self._refuse_repeats(names)
-        reply_rows = replies.by_order(names) if replies else {}
-        orders = []
-        for index, row in enumerate(zip(*self._columns.values.values(), strict=True)):
-            values = {name: value for name, value in zip(self._columns.values, row, strict=True) if value is not None}
+        """Those of the orders that have no fault. `asked` has each by the index of its row."""
+        reply_rows = replies.by_order(asked) if replies else {}
+        qualifier_of = _qualifiers(asked, timeline) if timeline else {}
+        orders = {}
+        for index in asked:
+            values = {name: own[index] for name, own in self._columns.values.items() if own[index] is not None}
+            values["qualifier"] = qualifier_of.get(index, "")
             product = identity(values["product"]) if (curves or history) and is_given(values.get("product")) else ""
             if curve := curves.get(product) or curves.get(""):
                 values["season"] = curve
             is_named = history and is_given(values.get("retailer"))
             self._add_demand(index, values, history.get((identity(values["retailer"]), product)) if is_named else None)
+            if "order_quantity" in values and "std_dev" in values:
+                values["cv"] = values.pop("std_dev")
             self._routes.add(index, values)
             answered = (
                 OrderReplies(replies, reply_rows[index], self._findings) if replies and index in reply_rows else None
@@ -64,35 +71,15 @@ class OrderBuilder:
                 answered.add(values)
             self._require(index, values)
             if order := self._order(index, values, timeline, answered):
-                orders.append(order)
+                orders[index] = order
         self._report(history)
+        if timeline:
+            self._warn_of_past_dates(orders, timeline)
         self._routes.report(self._rows)
-        return orders
-
-    def _names(self) -> list[tuple[str, ...]]:
-        """Each order's retailer, product and ID. Where one of them is at fault, all are empty."""
-        columns = (self._columns.values.get(name, [None] * len(self._rows)) for name in NAME_FIELDS)
-        return [
-            ("", "", "") if REFUSED in cells or not cells[0] else tuple(cell or "" for cell in cells)
-            for cells in zip(*columns, strict=True)
-        ]
-
-    def _refuse_repeats(self, names: list[tuple[str, ...]]) -> None:
-        first_at: dict[tuple[str, ...], int] = {}
-        first_alike: dict[tuple[str, ...], int] = {}
-        for index, name in enumerate(names):
-            if not name[0]:
-                continue
-            if (first := first_at.setdefault(name, index)) != index:
-                repeat = f"row {self._rows[first] + 1} has the same{' retailer and product' * bool(name[1])}"
-                cure = "merge the rows, or give them different products or Order IDs"
-                self._columns.expect("retailer", index, f"each retailer and product once, but {repeat}: {cure}")
-            elif (first := first_alike.setdefault(tuple(part and identity(part) for part in name), index)) != index:
-                message = f"This order differs from row {self._rows[first] + 1} in case or spacing only. Both are read."
-                self._findings.warn(self._columns.place("retailer", index), message)
+        return list(orders.values())
 
     def _add_demand(self, index: int, values: dict[str, Any], record: Record | None) -> None:
-        if record and "distribution" not in values and "mean_demand" not in values:
+        if record and values.keys().isdisjoint(("distribution", "mean_demand", "order_quantity")):
             values["distribution"] = Distribution.HISTORY
         family = values.get("distribution", Distribution.NORMAL)
         if family is REFUSED:
@@ -100,7 +87,9 @@ class OrderBuilder:
         for name in SET_BY_DISTRIBUTION.get(family, ()):
             given, mean = values.get(name), values.get("mean_demand")
             variance = mean if family is Distribution.POISSON and is_given(mean) else math.nan
-            if is_given(given) and not math.isclose(given * given, variance, rel_tol=0.02):
+            if self._columns.is_filled_in(name, index):
+                self._columns.values[name][index] = None
+            elif is_given(given) and not math.isclose(given * given, variance, rel_tol=0.02):
                 self._overridden.setdefault((name, family), []).append(index)
             values[name] = REFUSED if given is REFUSED else 0.0
         if family is not Distribution.HISTORY:
@@ -121,15 +110,25 @@ class OrderBuilder:
         usable = values if has_routes else values | {"routes": ()}
         missing = [name for name, _ in missing_faults(usable) if (has_routes if name in ROUTE_FIGURES else has_reply)]
         for name in missing if "retailer" in values else ["retailer", *missing]:
-            values[name] = REFUSED
+            values[name], name = REFUSED, _COLUMN_OF.get(name, name)
+            if "market_price" in missing and self._columns.awaits_price(name, index):
+                continue
             if name in ROUTE_FIGURES and self._routes.expect_on_routing(values, name):
                 continue
             if name not in self._columns.values:
-                self._missing[name] = None
+                self.missing += [name] * (name not in self.missing)
+            elif self._columns.awaits_price(name, index):
+                self._columns.expect(
+                    "retailer", index, f"an order with a Market price, or with its own {ORDERS[name].label}"
+                )
             elif name in AGREED_TERMS:
                 self._columns.expect(name, index, _ALL_THREE)
             elif name == "std_dev":
-                self._columns.expect(name, index, "a number under Std dev or CV (0 if demand is known)")
+                self._columns.expect(
+                    name,
+                    index,
+                    f"a number under {label_of(name, None, 'order_quantity' in values)} (0 if demand is known)",
+                )
             else:
                 self._columns.expect(name, index, "a name" if name == "retailer" else "a number")
 
@@ -147,16 +146,26 @@ class OrderBuilder:
                     raise
         for name, expected in (*order_faults(usable), *faults):
             if not (answered and answered.expect(name, expected)):
+                name = _COLUMN_OF.get(name, name)
                 self._columns.expect(name if name in self._columns.values else "retailer", index, expected)
         return None
 
+    def _warn_of_past_dates(self, orders: Mapping[int, Order], timeline: Timeline) -> None:
+        dates = {index: o.requested_date for index, o in orders.items() if not (o.is_agreed or o.reply is Reply.LOST)}
+        if past := [index for index, date in dates.items() if date is not None and date < timeline.now]:
+            now = "Today" if timeline.now > timeline.production_start else "Production start"
+            message = (
+                f"A Requested date before {now} counts as {timeline.describe_time(timeline.now)}: "
+                f"{rows_named([self._rows[index] for index in past])}."
+            )
+            self._findings.warn(self._columns.place("requested_date", past[0]), message)
+
     def _report(self, history: Mapping[tuple[str, str], Record]) -> None:
-        for name in self._missing:
-            self._table.refuse_missing(self._findings, self._columns.names_for(name))
         for (name, family), indices in self._overridden.items():
             rows = rows_named([self._rows[index] for index in indices])
+            label = ORDERS[name].label if name == "mean_demand" else "Std dev or CV"
             source = "Poisson demand has the deviation √mean" if family is Distribution.POISSON else "past sales set it"
-            message = f"{self._columns.names_for(name)} is not used in {rows}, since {source}."
+            message = f"{label} is not used in {rows}, since {source}."
             self._findings.warn(self._columns.place(name, indices[0]), message)
         if unused := [record.place for record in history.values() if record.place not in self._used_records]:
             message = (
@@ -164,3 +173,15 @@ class OrderBuilder:
                 "no order has that retailer and product with history as its Distribution."
             )
             self._findings.warn(unused[0], message)
+
+
+def _qualifiers(asked: Mapping[int, Asked], timeline: Timeline) -> dict[int, str]:
+    """For the orders that share their names with another."""
+    namesakes = defaultdict(list)
+    for index, each in asked.items():
+        namesakes[each.name].append(index)
+    found: dict[int, str] = {}
+    for name, indices in namesakes.items():
+        if name[0] and len(indices) > 1:
+            found |= zip(indices, qualifiers([asked[index] for index in indices], timeline), strict=True)
+    return found

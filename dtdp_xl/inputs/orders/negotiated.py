@@ -6,6 +6,7 @@ from typing import Any
 
 from dtdp_xl.inputs.sheets.reply_rows import Replies, ReplyRow
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
+from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.order import AGREED_TERMS
 from dtdp_xl.model.plant import Route
 from dtdp_xl.model.replies import Reply, Terms
@@ -49,6 +50,8 @@ class OrderReplies:
                 self._warn("This row is not used, since the order has agreed terms on Orders.")
         elif last.reply:
             self._stand(last, values, on_orders)
+        if last.wanted_quantity is not None:
+            self._add_wish(last, values)
 
     def expect(self, name: str, expected: str) -> bool:
         """Report a fault in one of the order's fields, if Replies gave that field."""
@@ -92,6 +95,19 @@ class OrderReplies:
             if values["routes"] is REFUSED:
                 self._replies.expect("line", row, "a line that can make this order")
 
+    def _add_wish(self, row: ReplyRow, values: dict[str, Any]) -> None:
+        wanted, firm = row.wanted_quantity or 0, values.get("agreed_quantity")
+        if wanted % 1 or not 0 <= wanted <= MAX_NUMBER:
+            self._replies.expect("wanted_quantity", row, "a whole number of units")
+        elif row.reply in (Reply.SHIPPED, Reply.LOST) or not wanted:
+            return
+        elif not firm:
+            self._warn("Wanted quantity is not used, since the order has no quantity that is agreed or held.")
+        elif wanted < firm:
+            self._warn("Wanted quantity is not used, since it is below Quantity. To make fewer, change Quantity.")
+        elif wanted > firm:
+            values["wanted_quantity"] = wanted
+
     def _warn(self, message: str) -> None:
         self._findings.warn(self._replies.place(self._rows[-1]), message)
 
@@ -108,7 +124,9 @@ def _doubt(rows: Sequence[ReplyRow]) -> str | None:
                 f"This row closes the order at {_quantity(last):,} units, though an earlier row has "
                 f"{_quantity(firm):,}. If the rest is still to come, delete it and enter Units made on Orders."
             )
-        if last.reply not in _FIRM or last.terms != firm.terms:
+        is_extra = _quantity(firm) < _quantity(last) <= (firm.wanted_quantity or 0)
+        is_same = last.terms and firm.terms and (last.terms.price, last.terms.due) == (firm.terms.price, firm.terms.due)
+        if last.reply not in _FIRM or not (last.terms == firm.terms or (is_extra and is_same)):
             return "This row stands, in place of the terms that were accepted in an earlier row for the order."
     held_until = [row.valid_until for row in earlier if row.reply is Reply.HELD and row.valid_until is not None]
     if last.valid_until is not None and last.valid_until < max(held_until, default=last.valid_until):

@@ -3,12 +3,12 @@
 from typing import Any
 
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.schema.plant import ROUTING
+from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
 from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named, some
-from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.inputs.text.names import identity, key
 from dtdp_xl.model.plant import Route
 
 _FEWEST_TO_LOOK_NUMBERED = 4
@@ -16,13 +16,19 @@ _NO_PRODUCTS = f"The column Product is missing; expected it, since {ROUTING.name
 
 
 class OrderRoutes:
-    def __init__(self, columns: OrderColumns, routing: Routing, lines: LineNames, findings: Findings) -> None:
+    def __init__(
+        self, columns: OrderColumns, routing: Routing, lines: LineNames, findings: Findings, *, only_own_lines: bool
+    ) -> None:
+        """With `only_own_lines`, a Line on Products, which may be a range of goods, adds none to the plant."""
         self._columns, self._routing, self._lines, self._findings = columns, routing, lines, findings
         self._with_two_times: list[int] = []
+        self._question_stray_routes()
         if "line" in columns.values:
             is_first_word = not lines.names
-            lines.declare(columns.source("line", 0), columns.values["line"], findings)
-            if is_first_word:
+            texts = enumerate(columns.values["line"])
+            own = [None if only_own_lines and columns.is_filled_in("line", index) else text for index, text in texts]
+            lines.declare(columns.source("line", 0), own, findings)
+            if is_first_word and lines.names:
                 self._question_numbering()
 
     def add(self, index: int, values: dict[str, Any]) -> None:
@@ -33,6 +39,10 @@ class OrderRoutes:
         routes = REFUSED if allowed is REFUSED or self._routing.is_refused else self._routes(index, values, allowed)
         if routes:
             values["routes"] = routes
+        for name in ROUTED if routes and routes is not REFUSED else ():
+            if self._columns.is_filled_in(name, index) and all(getattr(route, name) is not None for route in routes):
+                del values[name]
+                self._columns.values[name][index] = None
 
     def expect_on_routing(self, values: dict[str, Any], name: str) -> bool:
         """Report the cells of Routing that leave the order without this figure. False if there are none."""
@@ -69,15 +79,27 @@ class OrderRoutes:
             makers = some([route.line for route in known])
             self._columns.expect("line", index, f"a line that makes {product} according to {ROUTING.name}: {makers}")
             return REFUSED
-        own_time = values.get("time_per_unit")
+        own_time = None if self._columns.is_filled_in("time_per_unit", index) else values.get("time_per_unit")
         if is_given(own_time) and all(route.time_per_unit not in (None, own_time) for route in routes):
             self._with_two_times.append(index)
         return routes
 
+    def _question_stray_routes(self) -> None:
+        """Routing may list products that nobody has ordered, but one that is all but an ordered one is a slip."""
+        if not (listed := self._routing.columns):
+            return
+        ordered = self._columns.identities("product")
+        keys = set(map(key, ordered))
+        message = "No order is for this product, so the row is not used. Orders has one that is spelt much like it."
+        for (product, _), index in self._routing.index_of.items():
+            if product not in ordered and key(product) in keys:
+                self._findings.warn(listed.place("product", index), message)
+
     def _question_numbering(self) -> None:
         """An export may number its rows in a column called Line."""
         names, cells = self._lines.names, self._columns.values["line"]
-        if all(map(str.isdecimal, names)) and len(names) >= max(_FEWEST_TO_LOOK_NUMBERED, 0.8 * len(cells)):
+        fewest = 2 if any(self._columns.of("order_quantity")) else max(_FEWEST_TO_LOOK_NUMBERED, 0.8 * len(cells))
+        if all(map(str.isdecimal, names)) and len(names) >= fewest:
             message = (
                 f"Line is read as the production line, so {len(names)} lines are planned, each with the hours on "
                 "Settings. If the column only numbers the rows, give it another name."

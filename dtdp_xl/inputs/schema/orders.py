@@ -33,7 +33,7 @@ ERROR_FIELDS = (
           "How far you may misjudge the sales that a retailer loses by waiting, such as 20%.", "0%"),
 )
 
-ORDERS = Sheet("Orders", "Retailers, Order book, Order, Customers, Siparişler", (
+ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
     RETAILER,
     PRODUCT,
     Field("retail_price", "Retail price", Kind.MONEY, "What a shopper pays the retailer for one unit.",

@@ -5,52 +5,111 @@ from itertools import islice
 
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.inputs.schema.fields import Sheet, listed
+from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
 from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.schema.sheets import SHEETS
+from dtdp_xl.inputs.sheets.headers import HeaderRule, apply_rules, read_rules, with_headers
 from dtdp_xl.inputs.table.findings import Findings, Place, some
+from dtdp_xl.inputs.table.header import ROWS_SEARCHED
 from dtdp_xl.inputs.table.table import Table, find_table
-from dtdp_xl.inputs.text.names import NUMBERS_TABLE, match_field, match_sheet, nearest
+from dtdp_xl.inputs.text.names import NUMBERS_TABLE, identity, match_field, match_sheet, nearest
 from dtdp_xl.inputs.text.parse import describe, is_blank
 
 NEEDED_SHEETS = (ORDERS, SETTINGS)
-OPTIONAL_SHEETS = tuple(sheet for sheet in SHEETS if sheet not in NEEDED_SHEETS)
-_ROWS_SEARCHED = 200
+# Workbooks have sheets of these names for their own ends, so one of them may turn out to hold the orders.
+JOINED_SHEETS = (CUSTOMERS, PRODUCTS, COLUMNS)
 # Sheets that are not read, though their owner may think that they are.
 _KIN = {CALENDAR: ("Holidays", "Overtime"), REPLIES: ("Reply", "Responses", "Quote responses")}
 # A sheet called Routine or Product lines is no slip for one of these.
-_NEAR_OTHER_WORDS = (LINES, ROUTING, REPLIES)
+_NEAR_OTHER_WORDS = (LINES, ROUTING, REPLIES, *JOINED_SHEETS)
+_DEMAND = {"order_quantity", "mean_demand", "agreed_quantity"}
+_NO_HEADER = "This sheet is not used, since it has no header row with {}."
 
 
 def is_input_sheet(name: str) -> bool:
     """Whether the reader may want the cells of the sheet with this name."""
-    return match_sheet(name) is not None or match_sheet(name, loosely=True) in NEEDED_SHEETS
+    return match_sheet(name) is not None or match_sheet(name, loosely=True) in (*NEEDED_SHEETS, CUSTOMERS)
 
 
 def wanted_sheets(titles: Collection[str], needed: Collection[Sheet] = NEEDED_SHEETS) -> list[str]:
     """The sheets whose cells an adapter should give, out of all but our own result sheets.
 
-    While a `needed` sheet is not there by name, any sheet may turn out to be it.
+    While a `needed` sheet is not there by name, any sheet may turn out to be it. Columns may name any sheet too.
     """
     named = {match_sheet(title) or match_sheet(title, loosely=True) for title in titles}
-    return [title for title in titles if is_input_sheet(title) or not named.issuperset(needed)]
+    return [title for title in titles if is_input_sheet(title) or not named.issuperset(needed) or COLUMNS in named]
+
+
+def vital_sheets(titles: Collection[str]) -> list[str]:
+    """Those that must be readable: the input sheets, or all if the orders may be on any."""
+    has_orders = any(match_sheet(title, loosely=True) in (ORDERS, CUSTOMERS) for title in titles)
+    return [title for title in titles if is_input_sheet(title) or not has_orders]
+
+
+def find_sheets(grids: Sequence[Grid], findings: Findings) -> dict[Sheet, Grid]:
+    """Each input sheet that the workbook has, with its headers as Columns explains them."""
+    free = [grid for grid in grids if grid.page is None]
+    found: dict[Sheet, Grid] = {}
+
+    def take(sheet: Sheet, grid: Grid | None) -> None:
+        if grid and sheet not in found:
+            found[sheet] = grid
+            free[:] = [other for other in free if other is not grid]
+
+    listing = _by_name(free, COLUMNS, findings)
+    table = find_table(listing, COLUMNS, findings) if listing else None
+    rules = []
+    if table and None not in (table.number_of("column"), table.number_of("header")):
+        take(COLUMNS, listing)
+        rules = read_rules(table, findings)
+    for grid in list(free):
+        if own := [rule for rule in rules if identity(rule.sheet or "") == identity(grid.name)]:
+            take(match_sheet(grid.name) or _role(grid, own), None if match_sheet(grid.name) else grid)
+    if ORDERS not in found:
+        take(ORDERS, _find_orders([grid for grid in free if grid.file is None], rules, findings))
+    for sheet in SHEETS:
+        if sheet not in (ORDERS, COLUMNS):
+            take(sheet, _by_name(free, sheet, findings))
+    if SETTINGS not in found:
+        take(SETTINGS, _only(_with_times(free), SETTINGS, "the dates of the season", findings))
+    _question_unused(free, found, findings)
+    apply_rules(found, rules, findings)
+    return found
 
 
 def find_grid(grids: Sequence[Grid], sheet: Sheet, findings: Findings) -> Grid | None:
-    """By its name or, for a needed sheet that no name fits, by what it holds."""
-    grids = [grid for grid in grids if grid.page is None]
+    return find_sheets(grids, findings).get(sheet)
+
+
+def lent_sheets(grids: Sequence[Grid]) -> dict[Sheet, Grid]:
+    """The input sheets that serve another book's orders too. What was ordered and answered stays with its own."""
+    found = find_sheets(grids, Findings())
+    as_typed = {grid.name: grid for grid in grids}
+    # In a book of settings, Customers has no orders beside it and still is none.
+    if ORDERS in found and match_sheet(found[ORDERS].name) is CUSTOMERS and not _DEMAND & _given(found[ORDERS]):
+        found[CUSTOMERS] = found[ORDERS]
+    return {sheet: as_typed[grid.name] for sheet, grid in found.items() if sheet not in (ORDERS, REPLIES)}
+
+
+def unnamed(grids: Sequence[Grid]) -> list[Grid]:
+    """The sheets with cells that are no result, and by name no input sheet for certain."""
+    return [
+        grid
+        for grid in grids
+        if grid.page is None and grid.rows and match_sheet(grid.name, loosely=True) in (None, *JOINED_SHEETS)
+    ]
+
+
+def _by_name(grids: Sequence[Grid], sheet: Sheet, findings: Findings) -> Grid | None:
     named = [grid for grid in grids if match_sheet(grid.name) is sheet]
     named = [grid for grid in named if not NUMBERS_TABLE.search(grid.name)] or named
     if not named and sheet in NEEDED_SHEETS:
         named = [grid for grid in grids if match_sheet(grid.name, loosely=True) is sheet]
-        if not named and len(found := _by_content(grids, sheet)) == 1:
-            what = "the headers of orders" if sheet is ORDERS else "the four times"
-            findings.warn(Place(found[0].name), f"This sheet is read as {sheet.name}, since no other has {what}.")
-            return found[0]
     if len(named) > 1:
-        # A list of addresses called Customers is no rival to Orders.
+        # A list of addresses called Retailers is no rival to Orders.
         named = [grid for grid in named if _looks_like(grid, sheet)] or named[:1]
     if named and NUMBERS_TABLE.search(named[0].name):
         findings.warn(Place(named[0].name), f"This sheet is read as {sheet.name}.")
@@ -60,59 +119,88 @@ def find_grid(grids: Sequence[Grid], sheet: Sheet, findings: Findings) -> Grid |
     return named[0] if named else None
 
 
-def _by_content(grids: Sequence[Grid], sheet: Sheet) -> list[Grid]:
-    """The sheets that could be this one, out of those that are no other by name."""
-    free = [grid for grid in grids if grid.page is None and match_sheet(grid.name, loosely=True) is None]
-    with_orders = [grid for grid in free if _has_order_headers(grid)]
-    return with_orders if sheet is ORDERS else [grid for grid in free if grid not in with_orders and _has_times(grid)]
+def _find_orders(grids: Sequence[Grid], rules: Sequence[HeaderRule], findings: Findings) -> Grid | None:
+    """By name, or else by what it holds. Customers is the orders if no other sheet is."""
+    named = _by_name(grids, ORDERS, findings)
+    customers = next((grid for grid in grids if match_sheet(grid.name, loosely=True) is CUSTOMERS), None)
+    if customers and _DEMAND & _given(customers, guessing=False) and not (named and _looks_like(named, ORDERS, rules)):
+        return customers
+    if named:
+        return named
+    others = _with_orders([grid for grid in grids if grid is not customers], rules)
+    return _only(others, ORDERS, "the headers of orders", findings) if others else customers
 
 
-def _has_order_headers(grid: Grid) -> bool:
+def _only(grids: Sequence[Grid], sheet: Sheet, what: str, findings: Findings) -> Grid | None:
+    if len(grids) > 1:
+        names = some([describe(grid.name) for grid in grids])
+        message = f"The sheet {sheet.name} is missing, and several could be it: {names}. Give one that name."
+        findings.lead(Place(sheet.name), message)
+    elif grids:
+        findings.warn(Place(grids[0].name), f"This sheet is read as {sheet.name}, since no other has {what}.")
+    return grids[0] if len(grids) == 1 else None
+
+
+def _with_orders(grids: Sequence[Grid], rules: Sequence[HeaderRule]) -> list[Grid]:
+    """The sheets that could be Orders. One with all the figures goes before an export."""
+    return [grid for grid in unnamed(grids) if _is_whole_book(grid)] or [
+        grid for grid in unnamed(grids) if {"retailer", "order_quantity"} <= _given(with_headers(grid, ORDERS, rules))
+    ]
+
+
+def _given(grid: Grid, guessing: bool | None = None) -> set[str]:
+    table = find_table(grid, ORDERS, Findings(), guessing=guessing)
+    return {match.field.target for match in table.matches.values()} if table and table.has_body else set()
+
+
+def _is_whole_book(grid: Grid) -> bool:
     """A price list or a copied result sheet has retailers and prices too, but no cost, time or deviation."""
-    table = find_table(grid, ORDERS, Findings())
-    if table is None or not table.has_body:
-        return False
-    given = {match.field.target for match in table.matches.values()}
+    given = _given(grid, guessing=False)
     is_quoted = len(given & {"retail_price", "market_price", "mean_demand"}) >= 2
     is_firm = {"agreed_price", "agreed_quantity"} <= given
     return "retailer" in given and (is_quoted or is_firm) and bool(given & {"unit_cost", "time_per_unit", "std_dev"})
 
 
-def _has_times(grid: Grid) -> bool:
-    cells = (cell for cells in islice(grid.rows.values(), _ROWS_SEARCHED) for cell in cells)
-    labels = {match.field for cell in cells if (match := match_field(cell, SETTINGS))}
-    return all(field in labels for field in SETTINGS.fields if field.is_needed)
+def _role(grid: Grid, rules: Sequence[HeaderRule]) -> Sheet:
+    """That of a sheet which Columns names by a title of its own."""
+    given = _given(with_headers(grid, ORDERS, rules))
+    if "retailer" not in given:
+        return PRODUCTS if "product" in given else ORDERS
+    return ORDERS if given & {"product", *_DEMAND} else CUSTOMERS
 
 
-def _looks_like(grid: Grid, sheet: Sheet) -> bool:
+def _with_times(grids: Sequence[Grid]) -> list[Grid]:
+    def has_times(grid: Grid) -> bool:
+        cells = (cell for cells in islice(grid.rows.values(), ROWS_SEARCHED) for cell in cells)
+        labels = {match.field for cell in cells if (match := match_field(cell, SETTINGS))}
+        return all(field in labels for field in SETTINGS.fields if field.is_needed)
+
+    return [grid for grid in unnamed(grids) if has_times(grid) and not _is_whole_book(grid)]
+
+
+def _looks_like(grid: Grid, sheet: Sheet, rules: Sequence[HeaderRule] = ()) -> bool:
     if sheet is SETTINGS:
         return any(match_field(cell, sheet) for cells in grid.rows.values() for cell in cells)
-    table = find_table(grid, sheet, Findings())
+    table = find_table(with_headers(grid, sheet, rules), sheet, Findings())
     return table is not None and len(table.matches) > (2 if sheet is ORDERS else 0) and table.has_body
 
 
-def refuse_missing(grids: Sequence[Grid], sheet: Sheet, content: str, findings: Findings) -> None:
-    if len(rivals := _by_content(grids, sheet)) > 1:
-        names = some([describe(grid.name) for grid in rivals])
-        message = f"The sheet {sheet.name} is missing, and several could be it: {names}. Give one that name."
-        findings.refuse(Place(sheet.name), message)
-        return
-    found = f"found {some([describe(grid.name) for grid in grids])}; " if grids else ""
-    message = f"The sheet {sheet.name} is missing: {found}expected a sheet of that name with {content}."
-    findings.refuse(Place(sheet.name), message)
+def _question_unused(unused: Sequence[Grid], found: Collection[Sheet], findings: Findings) -> None:
+    for sheet in (sheet for sheet in SHEETS if sheet not in (*NEEDED_SHEETS, *found)):
+        names, cutoff = [sheet.name, *listed(sheet.also), *_KIN.get(sheet, ())], 0.85
+        for grid in unused:
+            if match_sheet(grid.name) is COLUMNS:
+                if grid.rows:
+                    findings.warn(Place(grid.name), _NO_HEADER.format("Column and Header"))
+            elif match_sheet(grid.name, loosely=True) is sheet or nearest(
+                grid.name, names, 0.9 if sheet in _NEAR_OTHER_WORDS else cutoff
+            ):
+                findings.warn(Place(grid.name), f"This sheet is not used. The nearest known name is {sheet.name}.")
 
 
-def optional_table(grids: Sequence[Grid], sheet: Sheet, findings: Findings) -> Table | None:
-    grid = find_grid(grids, sheet, findings)
-    if not grid:
-        cutoff = 0.9 if sheet in _NEAR_OTHER_WORDS else 0.85
-        for other in (grid for grid in grids if grid.page is None):
-            is_near = match_sheet(other.name, loosely=True) is sheet
-            if is_near or nearest(other.name, [sheet.name, *listed(sheet.also), *_KIN.get(sheet, ())], cutoff):
-                findings.warn(Place(other.name), f"This sheet is not used. The nearest known name is {sheet.name}.")
-        return None
+def optional_table(grid: Grid, sheet: Sheet, findings: Findings) -> Table | None:
     table = find_table(grid, sheet, findings)
     if not table and not all(is_blank(cell) for cells in grid.rows.values() for cell in cells):
         needed = " and ".join(field.label for field in sheet.fields if field.is_needed)
-        findings.warn(Place(grid.name), f"This sheet is not used, since it has no header row with {needed}.")
+        findings.warn(Place(grid.name), _NO_HEADER.format(needed))
     return table

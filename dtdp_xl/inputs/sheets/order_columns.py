@@ -1,57 +1,76 @@
 """The columns of Orders in the model's terms: one list of values for each field of an `Order`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.sheets.backing import Backing
 from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
 from dtdp_xl.inputs.sheets.settings import Setup
 from dtdp_xl.inputs.table.clock import check_units, lost_format
 from dtdp_xl.inputs.table.column import LARGEST_USUAL_CV, Column
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
-from dtdp_xl.inputs.table.markings import SHARE_BASES
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.text.names import DAYS, LONG_PERIODS, SECONDS_IN, identity
-from dtdp_xl.inputs.text.parse import describe
+from dtdp_xl.inputs.text.parse import describe, is_percentage
 from dtdp_xl.inputs.text.units import is_day, period_in
 from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.model.settings import Lateness
 
 _DATED_TIMES = "Minutes per unit, Hours per unit or Units per hour"
+# The names find an order's row on the other sheets, and the next three are what percentages are shares of.
+_FIRST = ("retailer", "product", "market_price", "order_quantity", "mean_demand")
+_TARGETS = tuple(dict.fromkeys([*_FIRST, *(field.target for field in ORDERS.fields)]))
 _OTHER_TIMES = frozenset(("ms", "milliseconds", "shift", "shifts", "tmu", "cmin"))
 
 
 class OrderColumns:
     """`values[name][i]` is the field of order i: None if blank, and REFUSED if it has been reported.
 
-    Where several columns can give a field, as Std dev and CV do, each row may use any one of them.
+    Where several columns can give a field, as Std dev and CV do, each row may use any one of them. A blank is
+    filled from the first of the sheets `behind` that has a value. Beside an Order quantity, `std_dev` holds the CV.
     """
 
     def __init__(
-        self, columns: dict[str, Column], count: int, setup: Setup, changes: Overrides, findings: Findings
+        self,
+        columns: dict[str, Column],
+        count: int,
+        setup: Setup,
+        changes: Overrides,
+        findings: Findings,
+        behind: Sequence[Backing] = (),
     ) -> None:
         self._setup, self._findings, self._count, self._changes = setup, findings, count, changes
-        for match, cell in changes.values.items():
-            if in_orders(match.field):
-                columns = {name: c for name, c in columns.items() if c.field.target != match.field.target}
-            if match.field in ORDERS.fields:
-                columns[match.field.name] = Column.given(match.field, match.units, cell, count)
+        self._behind = list(behind)
         self.values: dict[str, list[Any]] = {}
         self._sources: dict[str, list[Column]] = {}
-        # The schema's order puts a base, such as Mean demand, before the shares of it.
-        for field in ORDERS.fields:
-            if column := columns.get(field.name):
-                self._merge(column, self._read(column))
-            if field.name in SHARE_BASES.values() and field in changes.factors:
-                self._scale(field, changes.factors[field])
-        for field, factor in changes.factors.items():
-            if in_orders(field) and field.name not in SHARE_BASES.values():
-                self._scale(field, factor)
+        self._candidates: dict[str, list[Column]] = {}
+        self._rows_behind: dict[int, list[int | None]] = {}
+        for target in _TARGETS:
+            self._read_field(target, columns)
+            if target == "mean_demand":
+                self._choose_demand()
+            for field, factor in changes.factors.items():
+                if in_orders(field) and field.target == target:
+                    self._scale(field, factor)
+
+    def of(self, name: str) -> list[Any]:
+        """The field's values, which are all None if no sheet gives it."""
+        return self.values.get(name) or [None] * self._count
 
     def expect(self, name: str, index: int, expected: str) -> None:
-        """Report the cell that gave the field, or that should have."""
-        self._sources[name][index].expect(self._findings, index, expected)
+        """Report the cell that gave the field, or the first that should have."""
+        column = self._sources[name][index]
+        if column.depth and self.values[name][index] is None:
+            column = next((each for each in self._candidates[name] if each.rows[index] >= 0), column)
+        backing = self._behind[column.depth - 1] if column.depth else None
+        if backing and backing.key and column.rows[index] < 0:
+            expected = (
+                f"a {backing.key} that has a row on {backing.title}, since nothing else gives its {column.field.label}"
+            )
+            column = self._sources[backing.key if backing.key in self.values else "retailer"][index]
+        column.expect(self._findings, index, expected)
 
     def source(self, name: str, index: int) -> Column:
         return self._sources[name][index]
@@ -59,21 +78,77 @@ class OrderColumns:
     def place(self, name: str, index: int) -> Place:
         return self._sources[name][index].place(index)
 
+    def depth_of(self, backing: Backing) -> int:
+        return next(depth for depth, each in enumerate(self._behind, 1) if each is backing)
+
+    def is_filled_in(self, name: str, index: int) -> bool:
+        """Whether the value came from another sheet."""
+        return name in self.values and self.values[name][index] is not None and self._sources[name][index].depth > 0
+
+    def awaits_price(self, name: str, index: int) -> bool:
+        """Whether the field is blank for want of the Market price that it is a percentage of."""
+        return any(is_percentage(column.cells[index]) for column in self._candidates.get(name, ()))
+
+    def take_over(self, name: str, index: int, other: int) -> None:
+        """Give a row the value of another."""
+        self.values[name][index], self._sources[name][index] = self.values[name][other], self._sources[name][other]
+
     def identities(self, name: str) -> set[str]:
         """The retailers or the products, as other sheets refer to them."""
         return {identity(text) for text in set(self.values.get(name, ())) if is_given(text)}
 
-    def names_for(self, name: str) -> str:
-        """The headers that would give a needed field."""
-        if name == "time_per_unit" and self._setup.dated:
-            return _DATED_TIMES
-        return "Std dev or CV" if name == "std_dev" else ORDERS[name].label
+    def _read_field(self, target: str, columns: dict[str, Column]) -> None:
+        for match, cell in self._changes.values.items():
+            if match.field.target == target:
+                # Routing has no price to take a share of, so it leaves such a figure to Orders.
+                is_share = match.field.kind in (Kind.MONEY, Kind.RATE) and is_percentage(cell)
+                if match.field in ORDERS.fields and (self._behind or not is_share):
+                    self._merge(Column.given(match.field, match.units, cell, self._count))
+                return
+        names = [field.name for field in ORDERS.fields if field.target == target]
+        for name in names:
+            if name in columns:
+                self._merge(columns[name])
+        for depth, backing in enumerate(self._behind, 1):
+            if own := [name for name in names if name in backing.columns and name != backing.key]:
+                is_blank = [value is None for value in self.of(target)]
+                if depth not in self._rows_behind and any(is_blank):
+                    self._rows_behind[depth] = backing.rows_of(self.of(backing.key or ""), self._findings)
+                for name in own if any(is_blank) else ():
+                    self._merge(backing.column(name, self._rows_behind[depth], is_blank, depth))
+
+    def _choose_demand(self) -> None:
+        """An order has a quantity or a mean demand, whichever stands on the nearer sheet."""
+        quantities, means, both = self.of("order_quantity"), self.of("mean_demand"), []
+        for index, (quantity, mean) in enumerate(zip(quantities, means, strict=True)):
+            if quantity is not None and mean is not None:
+                nearer = self.source("mean_demand", index).depth - self.source("order_quantity", index).depth
+                (means if nearer > 0 else quantities)[index] = None
+                both += [index] * (nearer == 0)
+        if both:
+            column = self.source("order_quantity", both[0])
+            rows = f" in {rows_named([column.rows[index] for index in both])}" * (column.header.sheet is not None)
+            message = f"Order quantity is not used{rows}, since Mean demand is given too. To use it, clear that."
+            self._findings.warn(column.place(both[0]), message)
+
+    def _base_of(self, column: Column) -> list[Any] | None:
+        """What a percentage in the column is a share of. On Orders itself, few can be taken for sure."""
+        field = column.field
+        if field.target == "std_dev":
+            quantities = self.of("order_quantity")
+            return [
+                1.0 if quantity else mean for quantity, mean in zip(quantities, self.of("mean_demand"), strict=True)
+            ]
+        is_sure = column.depth or column.header.sheet is None or field.name == "tardiness_cost"
+        is_money = field.kind in (Kind.MONEY, Kind.RATE) and field.name != "market_price"
+        return self.of("market_price") if is_money and is_sure and self._behind else None
 
     def _read(self, column: Column) -> list[Any]:
         field, findings = column.field, self._findings
-        if field.kind is Kind.MORNING:
+        if field.kind in (Kind.MORNING, Kind.EVENING):
             return column.read_times(findings, self._setup.dated)
-        values = column.read(findings, base=self.values.get(SHARE_BASES.get(field.name, "")))
+        base = self._base_of(column)
+        values = column.read(findings, base=base)
         if self._setup.dated is False and field.kind in (Kind.WORK, Kind.RATE):
             check_units(column, self._setup.timeline, self._setup.clock_units, findings)
         if field.kind is Kind.WHOLE:
@@ -81,7 +156,9 @@ class OrderColumns:
         if field.kind is Kind.RATE and self._setup.dated:
             self._check_period(column)
         if field.name == "cv":
-            return self._deviations(column, values)
+            return self._deviations(column, values, base or [])
+        if field.name == "std_dev":
+            self._refuse_units_beside_quantity(column, values)
         if field.kind is Kind.WORK and any(value is not None for value in values):
             convert = self._to_machine_time(column, any(is_given(value) and value for value in values))
             # Zero and less stay as they are, for the model to refuse.
@@ -102,8 +179,20 @@ class OrderColumns:
             message = f"{column.field.label} is counted per {day} day, though its header says otherwise.{cure}"
             self._findings.warn(column.header, message)
 
-    def _deviations(self, column: Column, shares: list[Any]) -> list[Any]:
-        means = self.values.get("mean_demand", [None] * self._count)
+    def _refuse_units_beside_quantity(self, column: Column, deviations: list[Any]) -> None:
+        """The mean is worked out from the CV, so a deviation in units cannot give it. A later sheet still may."""
+        for index, quantity in enumerate(self.of("order_quantity")):
+            if (
+                quantity
+                and is_given(deviations[index])
+                and deviations[index]
+                and not is_percentage(column.cells[index])
+            ):
+                deviations[index] = None if column.depth else REFUSED
+                if not column.depth:
+                    column.expect(self._findings, index, "a blank, and a CV such as 25%, beside an Order quantity")
+
+    def _deviations(self, column: Column, shares: list[Any], means: list[Any]) -> list[Any]:
         deviations = []
         for index, (share, mean) in enumerate(zip(shares, means, strict=True)):
             if is_given(share):
@@ -164,8 +253,9 @@ class OrderColumns:
         per_hour = 3600 / (seconds or 3600)
         return lambda amount: amount / per_hour / hours_per_day
 
-    def _merge(self, column: Column, values: list[Any]) -> None:
-        name = column.field.target
+    def _merge(self, column: Column) -> None:
+        name, values = column.field.target, self._read(column)
+        self._candidates.setdefault(name, []).append(column)
         if name not in self.values:
             self.values[name], self._sources[name] = values, [column] * self._count
             return
@@ -180,7 +270,7 @@ class OrderColumns:
 
     def _scale(self, field: Field, factor: float) -> None:
         values = self.values.get(field.target, [])
-        if field.kind is Kind.MORNING and self._setup.dated:
+        if field.kind in (Kind.MORNING, Kind.EVENING) and self._setup.dated:
             self._findings.refuse(Place(), no_percentage(field))
             self._changes.multiplied.add(field.target)
         elif any(values):
@@ -191,4 +281,5 @@ class OrderColumns:
                 if is_given(value) and factor != 1:
                     value = scaled(value, factor, field.kind)
                     values[index] = int(value) if field.kind is Kind.WHOLE else value
-            self._sources[field.target] = [percent] * self._count
+            # A fault is the factor's, but a figure from another sheet is still that sheet's.
+            self._sources[field.target] = [each if each.depth else percent for each in self._sources[field.target]]

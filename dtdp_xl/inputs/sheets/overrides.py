@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.schema.fields import Field, Kind
+from dtdp_xl.inputs.schema.joined import PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.table.findings import Findings, Place
@@ -22,6 +23,12 @@ class Overrides:
     factors: dict[Field, float] = field(default_factory=dict)
     # The fields of Orders that a factor has found something to multiply in, on any sheet.
     multiplied: set[str] = field(default_factory=set)
+    # The fields of Orders whose value has gone to Settings, in place of the figure that it gives for all orders.
+    assumed: set[str] = field(default_factory=set)
+
+    def touch(self, *targets: str) -> bool:
+        changed = {*self.assumed, *(match.field.target for match in self.values), *(f.target for f in self.factors)}
+        return not changed.isdisjoint(targets)
 
     def only(self, targets: Collection[str]) -> "Overrides":
         """Those for these fields, for another sheet that gives them too."""
@@ -31,8 +38,7 @@ class Overrides:
 
     def refuse_idle_factors(self, findings: Findings) -> None:
         for each in self.factors:
-            # Where past sales stand in for Mean demand, they take its factor.
-            if in_orders(each) and each.target not in self.multiplied and each.name != "mean_demand":
+            if in_orders(each) and each.target not in self.multiplied:
                 findings.refuse(Place(), no_percentage(each, "is blank or 0 in every order"))
 
 
@@ -42,7 +48,8 @@ def in_orders(field: Field) -> Field | None:
 
 
 def match_input(label: str) -> Match | None:
-    return match_field(label, SETTINGS) or match_field(label, ORDERS)
+    stock = match if (match := match_field(label, PRODUCTS)) and match.field.name == "stock" else None
+    return match_field(label, SETTINGS) or match_field(label, ORDERS) or stock
 
 
 def unknown_input(label: str) -> str:

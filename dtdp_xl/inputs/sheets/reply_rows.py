@@ -1,25 +1,29 @@
 """The Replies sheet: the quotes that were sent, and what came back."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dtdp_xl.cells.grid import UncachedFormula
 from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.settings import Setup
+from dtdp_xl.inputs.sheets.siblings import NAME_FIELDS, Asked, match_rows
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.inputs.table.total_words import is_total_in_any_language
+from dtdp_xl.inputs.text.names import identity, nearest, words
+from dtdp_xl.inputs.text.parse import describe, is_blank
 from dtdp_xl.model.faults import type_faults
 from dtdp_xl.model.replies import Reply, Terms
 from dtdp_xl.model.settings import Contract
 
-NAME_FIELDS = ("retailer", "product", "order_id")
 _TERMS = ("price", "due", "quantity")
 _NEEDED_TERMS = {Reply.LOST: (), Reply.COUNTER: ("price", "due"), Reply.DECLINED: ("price", "due")}
 
@@ -35,6 +39,22 @@ class ReplyRow:
     line: str | None
     is_refused: bool
     valid_until: float | None = None
+    wanted_quantity: int | None = None
+
+
+def reply_rows(table: Table, findings: Findings) -> list[int]:
+    """The rows that have a reply or some terms. A name with neither is a note."""
+
+    def is_reply(row: int) -> bool:
+        cells = {match.field.name: table.grid.cell(row, number) for number, match in table.matches.items()}
+        if isinstance(reply := cells.get("reply"), str) and reply.strip():
+            return True
+        figures = [cell for name in _TERMS if not is_blank(cell := cells.get(name))]
+        is_sum = all(isinstance(cell, UncachedFormula) for cell in figures) or is_blank(cells.get("retailer"))
+        has_date = not is_blank(cells.get("due")) and not isinstance(cells["due"], UncachedFormula)
+        return (has_date or not (is_sum or is_total_in_any_language(table.first_words(row)))) and table.has_values(row)
+
+    return table.data_rows(findings, is_reply)
 
 
 class Replies:
@@ -43,7 +63,7 @@ class Replies:
     def __init__(self, table: Table, setup: Setup, lines: LineNames, findings: Findings) -> None:
         self._table, self._timeline, self._lines, self._findings = table, setup.timeline, lines, findings
         is_usable = table.has_columns(findings, "retailer", "reply")
-        self._rows = table.data_rows(findings, self._is_reply) if is_usable else []
+        self._rows = reply_rows(table, findings) if is_usable else []
         table.report_unused(findings, self._rows)
         self._columns = table.columns(self._rows)
         self._values: dict[str, list[Any]] = {
@@ -51,29 +71,36 @@ class Replies:
         }
         self._read_rows = [self._row(index) for index in range(len(self._rows))]
 
-    def by_order(self, names: Sequence[tuple[str, ...]]) -> dict[int, list[ReplyRow]]:
-        """Each order's rows, top down, by its place in `names`, which holds its retailer, product and ID."""
+    def by_order(self, orders: Mapping[int, Asked]) -> dict[int, list[ReplyRow]]:
+        """Each order's rows, top down, under its number in `orders`."""
         places: dict[tuple[str, ...], list[int]] = defaultdict(list)
-        for place, name in enumerate(names if self._rows else ()):
-            for spelling in (*_spellings(name), *_short_spellings(name)):
-                places[spelling].append(place)
+        for number, order in orders.items() if self._rows else ():
+            for spelling in (*_spellings(order.name), *_short_spellings(order.name)):
+                places[spelling].append(number)
+        named = {row: asked for row in self._read_rows if (asked := self._asked(row))}
+        namesakes = [
+            next((places[each] for each in (*_spellings(name), *self._shortened(name)) if each in places), [])
+            for name, _, _ in named.values()
+        ]
+        is_closed = [row.reply in (Reply.SHIPPED, Reply.LOST) for row in named]
         found: dict[int, list[ReplyRow]] = defaultdict(list)
-        strangers: dict[tuple[str, ...], ReplyRow] = {}
-        for row in self._read_rows:
-            cells = [self._values[field][row.index] for field in NAME_FIELDS]
-            if REFUSED in cells or cells[0] is None:
-                continue
-            name = tuple(cell or "" for cell in cells)
-            tried = [*_spellings(name), *self._shortened(name)]
-            matches = next((places[spelling] for spelling in tried if spelling in places), [])
+        strangers: dict[Asked, ReplyRow] = {}
+        matched = match_rows(list(named.values()), namesakes, orders, is_closed)
+        for (row, asked), matches in zip(named.items(), matched, strict=True):
             if len(matches) > 1:
-                lacking = "Product" if len({names[place][1] for place in matches}) > 1 and not name[1] else "Order ID"
+                lacking = _telling(asked, [orders[number] for number in matches])
                 self.expect("retailer", row, f"one order, but {len(matches)} on Orders match: give its {lacking}")
             elif matches:
                 found[matches[0]].append(row)
             else:
-                strangers[tuple(map(identity, name))] = row
-        self._report(list(strangers.values()))
+                strangers[asked._replace(name=tuple(map(identity, asked.name)))] = row
+        for number, (*_, last) in found.items():
+            if named[last].date not in (None, orders[number].date):
+                message = "This order now has another Requested date on Orders. The row is still taken for it."
+                self._findings.warn(self._columns["requested_date"].place(last.index), message)
+        # An order whose own row is at fault may be the one that is meant.
+        if all(order.name[0] for order in orders.values()):
+            self._report(strangers, [order for number, order in orders.items() if number not in found])
         return found
 
     def expect(self, name: str, row: ReplyRow, expected: str) -> None:
@@ -90,10 +117,11 @@ class Replies:
             return [] if product else [without_product]
         return [without_id] if "product" in self._columns else [without_id, retailer_alone]
 
-    def _is_reply(self, row: int) -> bool:
-        """A row has a reply or some terms. A name with neither is a note."""
-        texts = self._table.grid.cell(row, self._table.number_of("reply") or 0)
-        return bool(isinstance(texts, str) and texts.strip()) or self._table.has_values(row)
+    def _asked(self, row: ReplyRow) -> Asked | None:
+        *name, date, price = (self._values[f][row.index] for f in (*NAME_FIELDS, "requested_date", "market_price"))
+        if REFUSED in (*name, date, price) or name[0] is None:
+            return None
+        return Asked(tuple(part or "" for part in name), date, price)
 
     def _read(self, column: Column | None, setup: Setup) -> list[Any]:
         if not column:
@@ -114,7 +142,7 @@ class Replies:
             return ReplyRow(index, None, None, False, None, is_refused=True)
         reply = Reply(values["reply"]) if values["reply"] else Reply.HELD
         with_penalty, line = values["contract"] is Contract.FWPT, self._line(index, reply)
-        row = ReplyRow(index, reply, None, with_penalty, line, is_refused=False, valid_until=values["valid_until"])
+        row = ReplyRow(index, reply, None, with_penalty, line, False, values["valid_until"], values["wanted_quantity"])
         is_bare = all(values[name] is None for name in _TERMS)
         if reply is Reply.HELD and self._has_lapsed(row.valid_until):
             # A late answer in a row below may still refer to these terms.
@@ -144,17 +172,55 @@ class Replies:
         else:
             self._table.refuse_missing(self._findings, REPLIES[name].label)
 
-    def _report(self, last_rows: list[ReplyRow]) -> None:
-        """Of names that are not on Orders. A promise must not vanish because its order was renamed or deleted."""
-        for row in last_rows:
+    def _report(self, strangers: Mapping[Asked, ReplyRow], unanswered: Sequence[Asked]) -> None:
+        """Of rows for no order. A promise must not vanish, nor a shipped order return, through a new spelling."""
+        alike = defaultdict(list)
+        for order in unanswered if strangers else ():
+            alike[_figures_in(order)].append(order)
+        last_rows = []
+        for asked, row in strangers.items():
+            near = _near_name(asked, alike[_figures_in(asked)])
+            hint = f" Orders has {describe(near)}, which has no reply" if near else ""
             if row.reply in (Reply.HELD, Reply.ACCEPTED, Reply.COUNTER):
+                parts = "a retailer, product and Order ID" if asked[1:] == (None, None) else "names, a date and a price"
                 cure = "spell it as there, put the order back, or set the reply to lost"
-                self.expect("retailer", row, f"a retailer, product and Order ID that are on Orders: {cure}")
+                self.expect("retailer", row, f"{parts} that are on Orders: {cure}{'.' * bool(near)}{hint}")
+            elif row.reply is Reply.SHIPPED and near:
+                cure = "If that is this order, spell it so here, or it would be quoted again. If not, delete this row"
+                self.expect("retailer", row, f"an order that is on Orders.{hint}. {cure}")
+            else:
+                last_rows.append(row)
         # A quote that is marked lost may outlive its order. A bare "lost" was typed by hand, for an order on Orders.
         mistyped = [row for row in last_rows if row.reply is Reply.LOST and self._values["price"][row.index] is None]
         if idle := [row for row in last_rows if row.reply in (Reply.SHIPPED, Reply.DECLINED) or row in mistyped]:
             rows = rows_named([self._rows[row.index] for row in idle])
             self._findings.warn(self.place(idle[0]), f"No order on Orders matches {rows}, so that reply is not used.")
+
+
+def _telling(row: Asked, orders: Sequence[Asked]) -> str:
+    """The column that would tell the orders apart."""
+    if len({order.name for order in orders}) > 1:
+        return "Product" if len({order.name[1] for order in orders}) > 1 and not row.name[1] else "Order ID"
+    return "Requested date" if len({order.date for order in orders}) > 1 else "Market price as it is on Orders"
+
+
+def _figures_in(asked: Asked) -> tuple[str, ...]:
+    """Codes that differ in a figure are different things, however alike they look."""
+    return tuple(re.findall(r"\d+", " ".join(asked.name[:2])))
+
+
+def _near_name(row: Asked, orders: Sequence[Asked]) -> str | None:
+    """That of an order which differs from the row only in how its retailer or its product is spelt."""
+    for order in orders:
+        name = tuple(map(identity, order.name))
+        differing = [(own, other) for own, other in zip(row.name, name, strict=True) if own and own != other]
+        if len(differing) != 1 or row.name[2] not in ("", name[2]) or row.date not in (None, order.date):
+            continue
+        own, other = differing[0]
+        is_part = set(words(own)) <= set(words(other)) or set(words(other)) <= set(words(own))
+        if other and (is_part or row.name[2] or nearest(own, [other], 0.8)):
+            return " / ".join(filter(None, order.name))
+    return None
 
 
 def _spellings(name: tuple[str, ...]) -> list[tuple[str, ...]]:

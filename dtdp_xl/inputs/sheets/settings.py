@@ -1,13 +1,15 @@
 """The Settings sheet in the model's terms: the timeline, the working week and the search's settings."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.schema.joined import ASSUMED
 from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.backing import Backing
 from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
 from dtdp_xl.inputs.table.clock import question_clock
 from dtdp_xl.inputs.table.column import Column, expected_time
@@ -24,6 +26,7 @@ from dtdp_xl.model.timeline import DueDates, Timeline, day_number, timeline_faul
 
 TIMES = ("production_start", "season_start", "production_end", "season_end")
 
+_RECENT = ("setups", "set_up_for", "season_error", "skip_unusable_rows")
 _CALENDAR = ("hours_per_day", "working_days")
 _RHYTHMS = {"daily": "daily", "everyday": "daily", "weekly": "weekly", "everyweek": "weekly"}
 _DEFAULTS = vars(Settings()) | {"hours_per_day": Calendar().hours_per_day}
@@ -32,7 +35,10 @@ _DUE_DATES = "a count, daily, weekly or a list of dates with semicolons between"
 
 @dataclass
 class Setup:
-    """What Settings gave. A part that had a fault is None, as is `dated` while the clock is not known."""
+    """What Settings gave. A part that had a fault is None, as is `dated` while the clock is not known.
+
+    A timeline that depends on the orders' dates is None until they are read.
+    """
 
     dated: bool | None
     settings: Settings | None
@@ -42,57 +48,80 @@ class Setup:
     skips_unusable_rows: bool = False
 
 
-def read_settings(grid: Grid | None, changes: Overrides, findings: Findings) -> Setup:
-    entries, more_dates = find_entries(grid, findings) if grid else ({}, [])
-    convention = Convention.of(figures_of([*entries.values(), *more_dates]))
-    for match, cell in changes.values.items():
-        if match.field in SETTINGS.fields:
-            entries[match.field.name] = Column.given(match.field, match.units, cell)
-    reading = _Reading(entries, convention, findings)
-    reading.read_clock(grid)
-    if (due_dates := entries.get("due_dates")) and not is_blank(due_dates.cells[0]):
-        reading.read_due_dates([due_dates, *(more_dates if due_dates.header.sheet is not None else ())])
-    reading.scale(changes)
-    return reading.setup()
+class SettingsSheet:
+    """`setup` has the settings, and `assumed` the figures that the sheet gives for every order that has none."""
 
-
-class _Reading:
-    def __init__(self, entries: dict[str, Column], convention: Convention, findings: Findings) -> None:
-        self.entries, self.convention, self.findings = entries, convention, findings
+    def __init__(
+        self, grid: Grid | None, changes: Overrides, whole_columns: Collection[str], findings: Findings
+    ) -> None:
+        entries, more_dates = find_entries(grid, findings) if grid else ({}, [])
+        self._grid, self.findings = grid, findings
+        self.convention = Convention.of(figures_of([*entries.values(), *more_dates]))
+        self.entries = {name: entry for name, entry in entries.items() if entry.field in SETTINGS.fields}
+        figures = {name: e for name, e in entries.items() if name not in self.entries and not is_blank(e.cells[0])}
+        self.has_recent_labels = not entries.keys().isdisjoint(_RECENT)
+        self.assumed_as_typed = Backing(ASSUMED, figures)
+        self.assumed = Backing(ASSUMED, _overridden(figures, changes, whole_columns))
+        for match, cell in changes.values.items():
+            if match.field in SETTINGS.fields:
+                self.entries[match.field.name] = Column.given(match.field, match.units, cell)
         self.dated: bool | None = None
         self.values: dict[str, Any] = {
             name: value
-            for name, entry in entries.items()
+            for name, entry in self.entries.items()
             if name != "due_dates" and (value := entry.read(findings, self._convention_of(entry))[0]) is not None
         }
+        self._read_clock()
+        if (due_dates := self.entries.get("due_dates")) and not is_blank(due_dates.cells[0]):
+            self._read_due_dates([due_dates, *(more_dates if due_dates.header.sheet is not None else ())])
+        self._scale(changes)
+        self.setup = self._setup()
 
-    def read_clock(self, grid: Grid | None) -> None:
+    def complete(self, earliest_request: float | None) -> list[str]:
+        """Gives two times their defaults if every order has a date. Returns the labels of those still missing."""
+        if earliest_request is not None:
+            start, end = (self.values.get(name, REFUSED) for name in ("production_start", "season_end"))
+            is_known = REFUSED not in (earliest_request, start, end)
+            # A date before production counts as its start. One after the season is a fault of its own order.
+            season_start = (earliest_request if start < earliest_request < end else start) if is_known else REFUSED
+            for name, time in (("season_start", season_start), ("production_end", end)):
+                if name not in self.values:
+                    self.values[name] = time
+                    # A fault in it is one of Season end, which it comes from.
+                    self.entries[name] = self.entries.get("season_end") or Column.given(SETTINGS[name], (), None)
+            self.setup.timeline = self._timeline()
+        missing = [name for name in TIMES if name not in self.values]
+        for name in missing:
+            if name in self.entries:
+                default = SETTINGS[name].default and ", or a Requested date for every order"
+                self.entries[name].expect(self.findings, 0, f"a date or a number{default or ''}")
+            elif self._grid:
+                refuse_missing(self._grid, SETTINGS[name], self.findings)
+        return [SETTINGS[name].label for name in missing]
+
+    def _read_clock(self) -> None:
         self._read_packed_dates()
         given = [isinstance(self.values[name], date) for name in TIMES if is_given(self.values.get(name))]
         self.dated = 2 * sum(given) >= len(given) if given else None
-        for name in TIMES:
+        for name in (*TIMES, "today"):
             if name in self.values:
-                self.values[name] = self.entries[name].on_clock(self.findings, 0, self.values[name], self.dated)
-            elif name in self.entries:
-                self.entries[name].expect(self.findings, 0, "a date or a number")
-            elif grid:
-                refuse_missing(grid, SETTINGS[name], self.findings)
-        if "today" in self.values:
-            self.values["today"] = self.entries["today"].on_clock(self.findings, 0, self.values["today"], self.dated)
+                time = self.entries[name].on_clock(self.findings, 0, self.values.pop(name), self.dated)
+                self.values |= {} if time is None else {name: time}
 
     def _read_packed_dates(self) -> None:
         """No clock but the calendar runs from 20270301 to 20270905. Other disguises of dates are questioned."""
-        times = [self.values.get(name) for name in TIMES]
+        names = [name for name in TIMES if name in self.values]
+        times = [self.values[name] for name in names]
         days = [packed_date(time) if isinstance(time, float) else time for time in times]
         if days != times and all(isinstance(day, date) for day in days):
-            self.values |= zip(TIMES, days, strict=True)
-            first = next(self.entries[name] for name, time in zip(TIMES, times, strict=True) if isinstance(time, float))
+            self.values |= zip(names, days, strict=True)
+            first = next(self.entries[name] for name, time in zip(names, times, strict=True) if isinstance(time, float))
             reading = f"{as_text(first.cells[0])} is read as the date {self.values[first.field.name]}"
             self.findings.warn(first.place(0), f"{first.field.label}: {reading}, and the other times likewise.")
-        elif len(numbers := [time for time in times if isinstance(time, float)]) == len(TIMES):
-            question_clock(numbers, self.entries[TIMES[0]], self.findings)
+        elif len(numbers := [time for time in times if isinstance(time, float)]) == len(names) > 1:
+            question_clock(numbers, self.entries[names[0]], self.findings)
 
-    def read_due_dates(self, entries: list[Column]) -> None:
+    def _read_due_dates(self, entries: list[Column]) -> None:
         first = entries[0].cells[0]
         if len(entries) == 1 and is_placeholder(first, entries[0].field):
             entries[0].read(self.findings)
@@ -114,7 +143,7 @@ class _Reading:
             due_dates = int(times[0]) if times[0].is_integer() else times[0]
         self.values["due_dates"] = due_dates
 
-    def scale(self, changes: Overrides) -> None:
+    def _scale(self, changes: Overrides) -> None:
         defaults = _DEFAULTS | {"due_dates": "weekly" if self.dated else 12}
         for field, factor in changes.factors.items():
             value = self.values.get(field.name, defaults.get(field.name))
@@ -134,7 +163,7 @@ class _Reading:
             self.values[field.name] = int(value) if field.kind is Kind.DUE_DATES else value
             self.entries[field.name] = Column.given(field, (), value)
 
-    def setup(self) -> Setup:
+    def _setup(self) -> Setup:
         chosen = self._checked([field.name for field in fields(Settings)], settings_faults)
         if chosen and chosen.get("retailer_gain", 0) >= 1:
             message = f"Retailer gain is read as {chosen['retailer_gain']:.0%}. Five per cent is written 5%."
@@ -154,8 +183,7 @@ class _Reading:
             self.values["due_dates"] = "weekly"
             self.entries["due_dates"] = Column.given(SETTINGS["due_dates"], (), "weekly")
         self.values["calendar"] = calendar
-        times = self._checked((*TIMES, "today", "due_dates", "due_on_working_days", "calendar"), timeline_faults)
-        timeline = Timeline(**times) if times and times.keys() >= set(TIMES) else None
+        timeline = self._timeline()
         settings = None if chosen is None else Settings(**chosen)
         units = frozenset(word for name in TIMES if name in self.entries for word in self.entries[name].units)
         return Setup(
@@ -166,6 +194,12 @@ class _Reading:
             units,
             self.values.get("skip_unusable_rows") is True,
         )
+
+    def _timeline(self) -> Timeline | None:
+        if self.dated is None:
+            return None
+        times = self._checked((*TIMES, "today", "due_dates", "due_on_working_days", "calendar"), timeline_faults)
+        return Timeline(**times) if times and times.keys() >= set(TIMES) else None
 
     def _checked(
         self, names: Iterable[str], faults_of: Callable[[Mapping[str, Any]], Iterable[Fault]]
@@ -196,3 +230,14 @@ class _Reading:
 
     def _convention_of(self, entry: Column) -> Convention:
         return self.convention if entry.header.sheet is not None else entry.convention()
+
+
+def _overridden(figures: dict[str, Column], changes: Overrides, whole_columns: Collection[str]) -> dict[str, Column]:
+    """An override of a figure that Settings gives for the orders takes its place, and leaves their own alone."""
+    for match in list(changes.values):
+        target = match.field.target
+        if target not in whole_columns and any(entry.field.target == target for entry in figures.values()):
+            figures = {name: entry for name, entry in figures.items() if entry.field.target != target}
+            figures[match.field.name] = Column.given(match.field, match.units, changes.values.pop(match))
+            changes.assumed.add(target)
+    return figures

@@ -15,7 +15,7 @@ from dtdp_xl.inputs.table.durations import Durations, unit_of_cells
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.markings import read_markings
 from dtdp_xl.inputs.text.dates import packed_date, time_of_day
-from dtdp_xl.inputs.text.names import DAYS, LONG_PERIODS, words
+from dtdp_xl.inputs.text.names import DAYS, FLOAT_CODE, LONG_PERIODS, words
 from dtdp_xl.inputs.text.numbers import numeral
 from dtdp_xl.inputs.text.parse import Convention, UnreadableError, describe, is_percentage, parse_cell, span_of
 from dtdp_xl.inputs.text.placeholders import is_placeholder
@@ -33,9 +33,9 @@ class Column(ColumnCells):
     """Reads the cells to values."""
 
     @classmethod
-    def given(cls, field: Field, units: tuple[str, ...], cell: Cell, count: int = 1) -> "Column":
+    def given(cls, field: Field, units: tuple[str, ...], cell: Cell, count: int = 1, depth: int = 0) -> "Column":
         """An override, which is in no sheet."""
-        return cls(field, Place(), units, -1, [-1] * count, [cell] * count)
+        return cls(field, Place(), units, -1, [-1] * count, [cell] * count, depth)
 
     def convention(self) -> Convention:
         return Convention.of(self.cells) if self.header.sheet is not None else Convention.typed(self.cells[0])
@@ -61,7 +61,7 @@ class Column(ColumnCells):
     ) -> list[Any]:
         """A value for each cell: None for a blank, and REFUSED for one that has been reported.
 
-        `base` has the values of the field that `markings.SHARE_BASES` names for this one, if it names one.
+        `base` has what a percentage in each cell would be a share of, if the column may hold any.
         """
         kind = self.field.kind
         values = self._values(findings, self._settled(findings, convention))
@@ -78,7 +78,7 @@ class Column(ColumnCells):
             plausible.question_hours(self, values, findings)
         elif self.field.name == "cv":
             plausible.question_cv(self, values, findings)
-        elif self.field.name == "std_dev" and base:
+        elif self.field.name == "std_dev" and base and not self.depth:
             plausible.question_deviations(self, values, base, findings)
         elif self.field.name == "currency" and is_given(values[0]):
             findings.note_currency(self.place(0), [values[0].lower()])
@@ -156,6 +156,11 @@ class Column(ColumnCells):
             except UnreadableError as error:
                 self.expect(findings, index, str(error))
                 values[index] = REFUSED
+        if field.kind is Kind.TEXT and all(FLOAT_CODE.fullmatch(name) for name in values if is_given(name)):
+            values = [
+                name.removesuffix(".0") if isinstance(cell, str) and is_given(name) else name
+                for cell, name in zip(self.cells, values, strict=True)
+            ]
         if placeholders:
             first, rows = placeholders[0], [self.rows[index] for index in placeholders]
             where = f" (likewise in {rows_named(rows[1:])})" if len(set(rows)) > 1 else ""

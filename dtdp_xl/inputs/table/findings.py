@@ -50,6 +50,7 @@ class Findings:
         self._evidence = evidence
         self._currencies: dict[str, Place] = {}
         self._issues: dict[tuple[Place, str], None] = {}
+        self._leads: dict[Place, str] = {}
         self._warnings: dict[str, None] = {}
 
     @property
@@ -109,16 +110,23 @@ class Findings:
     def refuse(self, place: Place, message: str) -> None:
         self._issues[place, message] = None
 
+    def lead(self, place: Place, message: str) -> None:
+        """A fault that explains the others, and so goes before them."""
+        self._leads[place] = message
+
+    def has_lead_at(self, place: Place) -> bool:
+        return place in self._leads
+
     def expect(self, place: Place, label: str, found: Cell, expected: str) -> None:
         self.refuse(place, f"{label}: found {describe(found)}; expected {expected}.")
 
     def raise_issues(self) -> None:
         """In reading order. A column that is wrong from top to bottom must not bury the other faults."""
-        if not self._issues:
+        if not (self._leads or self._issues):
             return
         sheets = list(dict.fromkeys(place.sheet for place, _ in self._issues))
         counts: Counter[tuple[str | None, int]] = Counter()
-        issues, cut = [], {}
+        issues, cut = [Issue(message, at.sheet, at.cell) for at, message in self._leads.items()], {}
         for place, message in sorted(self._issues, key=lambda item: (sheets.index(item[0].sheet), item[0][1:])):
             column = place.sheet, place.column
             counts[column] += 1
@@ -132,11 +140,12 @@ class Findings:
         raise InputError(issues)
 
 
-def some(items: Sequence[str]) -> str:
+def some(items: Sequence[str], most: int = _ITEMS_LISTED) -> str:
     """The items with commas between, cut short if there are many."""
-    more = len(items) - _ITEMS_LISTED
-    return ", ".join(items[:_ITEMS_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(items) - most
+    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def rows_named(rows: Sequence[int]) -> str:
+    rows = list(dict.fromkeys(rows))
     return f"row{'s' * (len(rows) > 1)} {some([str(row + 1) for row in rows])}"

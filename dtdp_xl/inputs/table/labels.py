@@ -7,6 +7,7 @@ from itertools import count, islice, takewhile
 
 from dtdp_xl.cells.grid import Cell, ErrorCell, Grid, UncachedFormula
 from dtdp_xl.inputs.schema.fields import Field, Kind
+from dtdp_xl.inputs.schema.joined import ASSUMED
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.table.column import Column
@@ -21,12 +22,15 @@ _LABELS_COMPARED = 300
 
 
 def find_entries(grid: Grid, findings: Findings) -> tuple[dict[str, Column], list[Column]]:
-    """The settings by name, and the further cells of a list of due dates."""
+    """The settings and the figures for all orders by name, and the further cells of a list of due dates."""
     labels: dict[int, dict[int, Match]] = defaultdict(dict)
     for row, cells in grid.rows.items():
         for number, cell in enumerate(cells):
             if match := match_field(cell, SETTINGS):
                 labels[number][row] = match
+    # Such a word elsewhere on the sheet, away from the labels, is more likely part of a note.
+    for number, matches in labels.items():
+        matches |= {row: match for row in grid.rows if (match := match_field(grid.cell(row, number), ASSUMED))}
     entries: dict[str, Column] = {}
     more_dates: list[Column] = []
     for number, matches in sorted(labels.items()):
@@ -71,7 +75,7 @@ def list_parts(cell: Cell) -> list[Cell]:
 
 
 def _entry(grid: Grid, match: Match, label: Place, row: int, number: int) -> Column:
-    return Column(match.field, label, match.units, number, [row], [grid.cell(row, number)])
+    return Column(match.field, label, match.units, number, [row], [grid.cell(row, number)]).with_units_of_cells()
 
 
 def _more_dates(grid: Grid, first: Column, label_rows: Iterable[int]) -> Iterator[Column]:
@@ -107,7 +111,9 @@ def _report_unused(grid: Grid, number: int, value_column: int, matches: dict[int
                 findings.warn(Place(grid.name, row, number), "More labels from here down are not used.")
                 return
             advice = f" {column.field.label} is a column of {ORDERS.name}." if column else None
-            message = f"The label {describe(label)} is not used.{advice or nearest_advice(as_text(label), SETTINGS)}"
+            message = (
+                f"The label {describe(label)} is not used.{advice or nearest_advice(as_text(label), SETTINGS, ASSUMED)}"
+            )
             findings.warn(Place(grid.name, row, number), message)
 
 
@@ -122,4 +128,4 @@ def refuse_missing(grid: Grid, field: Field, findings: Findings) -> None:
             findings.refuse(Place(grid.name, row, number), message)
             return
     message = f"The setting {field.label} is missing; expected that label, with its value in the cell to the right."
-    findings.refuse(Place(grid.name), message)
+    findings.refuse(Place(grid.name), message + (f" Without it, we take {field.default}." if field.default else ""))

@@ -13,10 +13,7 @@ from dtdp_xl.inputs.text.names import unit_words
 from dtdp_xl.inputs.text.parse import describe, symbol_of
 from dtdp_xl.inputs.text.units import MULTIPLES, PERIODS, SCALES, YEARS, period_in
 
-# The amounts that a percentage can stand for, each with the field that it is then a share of.
-SHARE_BASES = {"tardiness_cost": "market_price", "std_dev": "mean_demand"}
-
-_SHARE_OF = {"tardiness_cost": "Market price, for each unit and each day late", "std_dev": "Mean demand"}
+_IN_DAYS = ("quote_valid_for", "transit_days")
 _PLAIN = "plain amounts for single units"
 
 
@@ -104,9 +101,9 @@ def _check_header(
     period = period_in(column.units)
     if is_percentage or is_scaled:
         column.refuse_unit(findings, f"{_PLAIN}: convert the column and its header")
-    elif field.kind is Kind.NUMBER and period and period not in YEARS and field.name != "quote_valid_for":
+    elif field.kind is Kind.NUMBER and period and period not in YEARS and field.name not in _IN_DAYS:
         column.refuse_unit(findings, "units for the whole season: convert the column and its header")
-    elif field.name == "quote_valid_for" and units & PERIODS:
+    elif field.name in _IN_DAYS and units & PERIODS:
         column.refuse_unit(findings, "days")
     elif field.kind is Kind.MONEY and period:
         findings.warn(column.header, f'{field.label}: "{period}" in its unit is not used. The amount is counted once.')
@@ -116,7 +113,7 @@ def _read_shares(
     column: ColumnCells, indices: list[int], values: list[Any], base: Sequence[Any] | None, findings: Findings
 ) -> None:
     field, first = column.field, indices[0]
-    if base is None or field.name not in SHARE_BASES:
+    if base is None:
         unclear = "of what, and for how long" if field.kind is Kind.RATE else "of what"
         amount = "an amount of money" if field.kind in (Kind.MONEY, Kind.RATE) else "a plain number"
         for index in indices:
@@ -124,9 +121,13 @@ def _read_shares(
             values[index] = REFUSED
         return
     for index in indices:
-        values[index] = float(f"{values[index] * base[index]:.15g}") if is_given(base[index]) else 0.0
-    message = (
-        f"{field.label}: a percentage is read as a share of {_SHARE_OF[field.name]}. "
-        f"So {describe(column.cells[first])} here is {values[first]:,.10g}."
-    )
-    findings.warn(column.place(first), message)
+        # With nothing to be a share of, the cell gives nothing.
+        values[index] = float(f"{values[index] * base[index]:.15g}") if is_given(base[index]) else base[index]
+    if not column.depth and is_given(values[first]):
+        whole = "Mean demand" if field.name == "std_dev" else "Market price"
+        message = (
+            f"{field.label}: a percentage is read as a share of {whole}"
+            f"{', for each unit and each day late' * (field.name == 'tardiness_cost')}. "
+            f"So {describe(column.cells[first])} here is {values[first]:,.10g}."
+        )
+        findings.warn(column.place(first), message)

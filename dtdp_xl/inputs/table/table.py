@@ -14,8 +14,9 @@ from dtdp_xl.inputs.table.findings import Findings, Place, rows_named
 from dtdp_xl.inputs.table.header import Headed, Heading, find_header_row, is_words, read_headings
 from dtdp_xl.inputs.table.merges import with_merges_filled
 from dtdp_xl.inputs.table.total_words import LONGEST_LABEL, is_plain_total, is_total_in_any_language
-from dtdp_xl.inputs.text.names import Match, nearest_field, unit_words, words
+from dtdp_xl.inputs.text.names import Certainty, MappedHeader, Match, nearest_field, unit_words, words
 from dtdp_xl.inputs.text.parse import as_text, describe, holds_value, is_blank
+from dtdp_xl.model.order import AGREED_TERMS
 
 
 class Table(Headed):
@@ -36,8 +37,8 @@ class Table(Headed):
             self.refuse_missing(findings, self.sheet[name].label)
         return not missing
 
-    def refuse_missing(self, findings: Findings, label: str) -> None:
-        """Points at the header that may have been meant, if there is one."""
+    def refuse_near(self, findings: Findings, label: str) -> bool:
+        """Points at the header that may have been meant for a missing column. False if there is none."""
         for number, cell in islice(self.others.items(), unused.UNKNOWN_LISTED):
             near = nearest_field(cell, self.sheet, cutoff=0.75) if isinstance(cell, str) else None
             if near and near.label in label:
@@ -45,15 +46,20 @@ class Table(Headed):
                     f"The column {label} is missing: found {describe(cell)}; expected {near.label}, if it is that."
                 )
                 findings.refuse(self.header_place(number), message)
-                return
+                return True
+        return False
+
+    def refuse_missing(self, findings: Findings, label: str) -> None:
+        if self.refuse_near(findings, label):
+            return
         message = f"The column {label} is missing; expected it among the headers in row {self.header_row + 1}."
-        if self.sheet is not ORDERS:
-            message += " If this sheet is not meant as input, give it another name."
+        message += " If this sheet is not meant as input, give it another name."
         findings.refuse(self.header_place(max([*self.matches, *self.others]) + 1), message)
 
     def report_unused(self, findings: Findings, rows: Collection[int], used: Collection[int] = ()) -> None:
         """Warns of columns and units that are not read. `used` has the unknown columns that are."""
-        unused.report_unknown_columns(self, used, findings)
+        declined = [number for number, cell in self.others.items() if isinstance(cell, MappedHeader) and not cell.match]
+        unused.report_unknown_columns(self, [*used, *declined], findings)
         unused.report_headless_columns(self, rows, findings)
         unused.report_measures(self, findings)
         unused.note_currency_column(self, rows, findings)
@@ -109,18 +115,20 @@ class Table(Headed):
 
     def first_words(self, row: int) -> list[str]:
         """Those of the row's first text, which is where a total is labelled."""
-        cells = self.grid.rows[row][: max(self.matches) + 1]
+        cells = [self.grid.cell(row, number) for number in sorted(self.matches)]
         return next((words(cell[:LONGEST_LABEL]) for cell in cells if isinstance(cell, str) and not is_blank(cell)), [])
 
     def is_labelled_total(self, row: int) -> bool:
         return is_plain_total(self.first_words(row))
 
     def _is_complete(self, row: int) -> bool:
-        """Whether it has a date, or several needed names, as no total has. Its retailer may well be called Total."""
+        """Whether it has a date, or several names, as no total has. Its retailer may well be called Total."""
         cells = {match.field: self.grid.cell(row, number) for number, match in self.matches.items()}
         times = [cell for field, cell in cells.items() if field.kind in (Kind.MORNING, Kind.EVENING)]
-        names = [cell for field, cell in cells.items() if field.kind is Kind.TEXT and field.is_needed]
-        return any(map(holds_value, times)) or (len(names) > 1 and not any(map(is_blank, names)))
+        names = [
+            cell for field, cell in cells.items() if field.kind in (Kind.TEXT, Kind.CHOICE) and field.name != "season"
+        ]
+        return any(map(holds_value, times)) or sum(not is_blank(name) for name in names) > 1
 
     def _ends_in_total(self, rows: list[int]) -> bool:
         """Whether the last row's figures add up those above it, and it is called a total or alone is incomplete."""
@@ -133,32 +141,50 @@ class Table(Headed):
         columns = [c for c in self.columns(rows).values() if c.field.kind in (*AMOUNTS, Kind.SHARE, Kind.HOURS)]
         figures = [values for column in columns if (values := column.figures(Findings()))[-1]]
         adds_up = all(math.isclose(sum(values[:-1]), values[-1], rel_tol=0.005) for values in figures)
-        return adds_up and (is_called_total or bool(figures))
+        return adds_up and bool(figures)
 
 
-def find_table(grid: Grid, sheet: Sheet, findings: Findings) -> Table | None:
-    """None if no row near the top names a field."""
-    row = find_header_row(grid, sheet)
-    if row is None:
+def find_table(grid: Grid, sheet: Sheet, findings: Findings, *, guessing: bool | None = None) -> Table | None:
+    """None if no row near the top names a field.
+
+    `guessing` takes the names that exports use. By default that is done for orders that come with no demand.
+    """
+    if guessing is None:
+        plain = _headed(grid, sheet, Findings(), False) if sheet is ORDERS else None
+        given = {match.field.name for match in plain.matches.values()} if plain else set()
+        guessing = sheet is ORDERS and "mean_demand" not in given and not given.issuperset(AGREED_TERMS)
+    if not (table := _headed(grid, sheet, findings, guessing)):
         return None
-    table = Table(grid, sheet, row, {}, {}, row + 1)
-    _assign_columns(table, read_headings(grid, sheet, row), findings)
     _take_units_row(table)
     table.grid = with_merges_filled(grid, table.first_row, table.matches, findings)
     return table
 
 
+def _headed(grid: Grid, sheet: Sheet, findings: Findings, guessing: bool) -> Table | None:
+    row = find_header_row(grid, sheet, guessing=guessing)
+    if row is None:
+        return None
+    table = Table(grid, sheet, row, {}, {}, row + 1)
+    _assign_columns(table, read_headings(grid, sheet, row, guessing=guessing), findings)
+    return table if table.matches else None
+
+
 def _assign_columns(table: Table, headings: dict[int, Heading], findings: Findings) -> None:
-    """Each field gets one column. An exact name goes before a loose one, and two of a sort are a fault."""
-    for number in sorted(headings, key=lambda number: headings[number].is_loose):
+    """Each field gets one column. The surer name goes first, and two of a sort are a fault."""
+    for number in sorted(headings, key=lambda number: headings[number].certainty):
         cell, match = headings[number]
         twin = table.number_of(match.field.name) if match else None
         if match and twin is None:
             table.matches[number] = match
-        elif match and twin is not None and match.is_loose == table.matches[twin].is_loose:
+        elif match and twin is not None and match.certainty == table.matches[twin].certainty:
+            cure = (
+                "say on Columns which is meant"
+                if match.certainty is Certainty.GUESSED
+                else "delete or rename the other"
+            )
             message = (
                 f"{describe(cell)} and {describe(headings[twin].cell)} in {address(table.header_row, twin)} both mean "
-                f"{match.field.label}; expected one such column: delete or rename the other."
+                f"{match.field.label}; expected one such column: {cure}."
             )
             findings.refuse(table.header_place(number), message)
         else:

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from enum import IntEnum
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.schema.demand import HISTORY
@@ -33,7 +34,19 @@ _TIMED_KINDS = (Kind.RATE, Kind.WORK, Kind.HOURS, Kind.SECONDS)
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Apple Numbers exports each table as a sheet, under a name such as "Orders - Table 1".
 NUMBERS_TABLE = re.compile(r" - (Tab\w+|Таблица) 1(-1)?$")
+# A whole-number code as pandas writes it from a column that has blanks.
+FLOAT_CODE = re.compile(r"\d+\.0")
+_PIVOTED = re.compile(r"\s*(?:(?:sum|average|max|min) of|(?:summe|mittelwert) von|somme de|toplam)\s+(.+)", re.I | re.S)
 _LONGEST_NAME = 200
+
+
+class Certainty(IntEnum):
+    """How a header came to its field. Of two columns for one field, the surer is read."""
+
+    MAPPED = 0
+    EXACT = 1
+    LOOSE = 2
+    GUESSED = 3
 
 
 class Match(NamedTuple):
@@ -41,7 +54,20 @@ class Match(NamedTuple):
 
     field: Field
     units: tuple[str, ...] = ()
-    is_loose: bool = False
+    certainty: Certainty = Certainty.EXACT
+
+
+class MappedHeader(str):
+    """A header whose meaning the Columns sheet gives. With no `match`, it is not to be read."""
+
+    __slots__ = ("match",)
+    match: Match | None
+
+    @classmethod
+    def of(cls, text: str, match: Match | None) -> Self:
+        cell = cls(text)
+        cell.match = match
+        return cell
 
 
 def words(text: str) -> list[str]:
@@ -64,13 +90,29 @@ def key(text: str) -> str:
 
 def identity(name: str) -> str:
     """A retailer or product as other sheets may repeat it: in any case and spacing, but A-1 is not A1."""
+    name = name.removesuffix(".0") if FLOAT_CODE.fullmatch(name) else name
     return " ".join(unicodedata.normalize("NFC", name).replace("İ", "i").replace("ı", "i").casefold().split())
 
 
-def match_field(cell: Cell, sheet: Sheet) -> Match | None:
+def stated_units(header: str) -> tuple[str, ...]:
+    """The words in its brackets, and its currency signs."""
+    return (*words(" ".join(_BRACKETS.findall(header))), *signs_in(header))
+
+
+def match_field(cell: Cell, sheet: Sheet, *, guessing: bool = False) -> Match | None:
+    """`guessing` also takes the names that exports use."""
+    if isinstance(cell, MappedHeader):
+        return cell.match
     if not isinstance(cell, str) or len(cell) > _LONGEST_NAME:
         return None
-    known = _known_names(sheet)
+    found = _match_text(cell, sheet, _known_names(sheet, guessing))
+    if not found and (pivoted := _PIVOTED.fullmatch(cell)):
+        found = _match_text(pivoted[1], sheet, _known_names(sheet, guessing))
+        return found and found._replace(certainty=max(found.certainty, Certainty.LOOSE))
+    return found
+
+
+def _match_text(cell: str, sheet: Sheet, known: dict[str, Match]) -> Match | None:
     name, units = words(_BRACKETS.sub(" ", cell)), words(" ".join(_BRACKETS.findall(cell)))
     # Brackets may hold part of the name, as in "Demand (std dev)" and "Price (retail)".
     for whole in (name + units, units + name):
@@ -101,8 +143,8 @@ def nearest_field(text: str, *sheets: Sheet, cutoff: float = 0.6) -> Field | Non
     return known[close[0]] if close else None
 
 
-def nearest_advice(text: str, sheet: Sheet) -> str:
-    near = nearest_field(text, sheet, cutoff=0.65)
+def nearest_advice(text: str, *sheets: Sheet) -> str:
+    near = nearest_field(text, *sheets, cutoff=0.65)
     return f" The nearest known name is {near.label}." if near else ""
 
 
@@ -113,9 +155,13 @@ def nearest(text: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 @cache
-def _known_names(sheet: Sheet) -> dict[str, Match]:
-    loose = {key(name): Match(field, is_loose=True) for field in sheet.fields for name in listed(field.loosely)}
-    return loose | {key(name): Match(field) for field in sheet.fields for name in (field.label, *listed(field.also))}
+def _known_names(sheet: Sheet, guessing: bool = False) -> dict[str, Match]:
+    names = {
+        Certainty.GUESSED: [(name, field) for field in sheet.fields for name in listed(field.in_exports) if guessing],
+        Certainty.LOOSE: [(name, field) for field in sheet.fields for name in listed(field.loosely)],
+        Certainty.EXACT: [(name, field) for field in sheet.fields for name in (field.label, *listed(field.also))],
+    }
+    return {key(name): Match(field, (), certainty) for certainty, own in names.items() for name, field in own}
 
 
 @cache

@@ -22,7 +22,7 @@ from dtdp_xl.cells.ownership import READ_BACK_PAGES, our_sheets
 from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, is_input_sheet, wanted_sheets
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, is_input_sheet, vital_sheets
 
 
 def read_file(
@@ -84,6 +84,6 @@ def _read_wanted(
         return read(limit)
     except InputError:
         # Beside the orders, a sheet that cannot be read is no reason to refuse them.
-        if wanted_sheets(titles, [ORDERS]) == wanted_sheets(titles, []):
+        if all(map(is_input_sheet, vital_sheets(titles))):
             return grids
         raise

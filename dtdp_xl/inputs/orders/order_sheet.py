@@ -1,0 +1,154 @@
+"""The Orders sheet with the sheets that are joined to it, from its header to its orders."""
+
+from collections.abc import Mapping
+
+from dtdp_xl.cells.grid import Grid
+from dtdp_xl.inputs.orders.assumptions import assumptions, question_use, taken_from
+from dtdp_xl.inputs.orders.builder import OrderBuilder
+from dtdp_xl.inputs.orders.grouping import group_rows
+from dtdp_xl.inputs.orders.missing import label_of, missing_columns, refuse_unread
+from dtdp_xl.inputs.orders.routes import OrderRoutes
+from dtdp_xl.inputs.orders.rows import order_rows
+from dtdp_xl.inputs.orders.stock import read_stock
+from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
+from dtdp_xl.inputs.schema.fields import Kind, Sheet
+from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.sheets.backing import Backing
+from dtdp_xl.inputs.sheets.history import read_history
+from dtdp_xl.inputs.sheets.line_names import LineNames
+from dtdp_xl.inputs.sheets.order_columns import OrderColumns
+from dtdp_xl.inputs.sheets.overrides import Overrides, scaled
+from dtdp_xl.inputs.sheets.reply_rows import Replies
+from dtdp_xl.inputs.sheets.routing import Routing
+from dtdp_xl.inputs.sheets.season_curves import read_curves
+from dtdp_xl.inputs.sheets.settings import SettingsSheet
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
+from dtdp_xl.inputs.table.table import Table, find_table
+from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.limits import MAX_ORDERS
+from dtdp_xl.model.order import Order
+from dtdp_xl.model.settings import Setups
+
+_OF_AN_EXPORT = {"order_quantity", "requested_date"}
+
+
+class OrderSheet:
+    """Reads the columns at once, and the orders when the timeline is known, which may depend on the columns."""
+
+    def __init__(
+        self,
+        sheets: Mapping[Sheet, Grid],
+        tables: Mapping[Sheet, Table],
+        routing: Routing,
+        settings: SettingsSheet,
+        changes: Overrides,
+        findings: Findings,
+    ) -> None:
+        self._tables, self._routing, self._setup = tables, routing, settings.setup
+        self._changes, self._findings = changes, findings
+        self.stock: dict[str, int] = {}
+        self.assumptions: tuple[tuple[str, str], ...] = ()
+        # The fields that some order takes from Settings.
+        self.assumed = set(changes.assumed)
+        self._rows: list[int] = []
+        self._table = self._find_table(sheets[ORDERS]) if ORDERS in sheets else None
+        own = {match.field.target for match in self._table.matches.values()} if self._table else set()
+        is_recent = bool(own & _OF_AN_EXPORT) or COLUMNS in sheets or settings.has_recent_labels
+        # Whether the book could be one of a release that read no Products or Customers.
+        self.may_have_strays = not is_recent
+        is_guessing = "order_quantity" in own and own.isdisjoint(("mean_demand", "market_price"))
+        joined = (
+            find_table(sheets[s], s, findings, guessing=is_guessing) for s in (CUSTOMERS, PRODUCTS) if s in sheets
+        )
+        self._behind = [backing for table in joined if table and (backing := Backing.read(table, findings))]
+        self._behind.append(settings.assumed)
+        if ORDERS in sheets:
+            self._rows = self._find_rows(sheets[ORDERS], own)
+        if self._table and self._rows:
+            self._table.report_unused(findings, self._rows)
+        cells = self._table.columns(self._rows) if self._table and self._rows else {}
+        self._columns = self._typed = OrderColumns(cells, len(self._rows), self._setup, changes, findings, self._behind)
+        if changes.touch("market_price", "requested_date"):
+            behind = [*self._behind[:-1], settings.assumed_as_typed]
+            self._typed = OrderColumns(cells, len(self._rows), self._setup, Overrides(), findings.aside(), behind)
+
+    @property
+    def earliest_request(self) -> float | None:
+        """The first Requested date if every order has one, and REFUSED if that cannot be told."""
+        dates = self._columns.of("requested_date")
+        if not self._rows:
+            return None if self._table and self._table.number_of("requested_date") is None else REFUSED
+        return None if None in dates else min(filter(is_given, dates), default=REFUSED)
+
+    def orders(self, lines: LineNames) -> list[Order]:
+        """Those that have no fault. The faults of the others are reported."""
+        if not (self._table and self._rows):
+            return []
+        columns, tables, setup, findings = self._columns, self._tables, self._setup, self._findings
+        curves = read_curves(tables[SEASON], columns.identities("product"), setup, findings) if SEASON in tables else {}
+        retailers = columns.identities("retailer")
+        history = read_history(tables[HISTORY], retailers, findings) if HISTORY in tables else {}
+        if history and (factor := self._changes.factors.get(ORDERS["mean_demand"], -1)) >= 0:
+            self._changes.multiplied.add("mean_demand")
+            for record in history.values():
+                record.sales = [scaled(amount, factor, Kind.NUMBER) for amount in record.sales]
+        self._changes.refuse_idle_factors(findings)
+        self._read_stock()
+        asked = group_rows(columns, self._typed, self._rows, findings)
+        routes = OrderRoutes(columns, self._routing, lines, findings, only_own_lines=self.may_have_strays)
+        replies = Replies(tables[REPLIES], setup, lines, findings) if REPLIES in tables else None
+        builder = OrderBuilder(self._rows, columns, routes, findings)
+        orders = builder.build(asked, setup.timeline, curves, history, replies)
+        if builder.missing:
+            self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
+        *joined, settings = self._behind
+        for backing in joined if self.may_have_strays else ():
+            has_stock = backing.sheet is PRODUCTS and bool(self.stock)
+            question_use(backing, taken_from(backing, columns, asked), has_stock, findings)
+        taken = taken_from(settings, columns, asked)
+        self.assumptions, self.assumed = assumptions(taken, len(asked)), {column.field.target for column, _ in taken}
+        return orders
+
+    def _find_table(self, grid: Grid) -> Table | None:
+        """Past sales stand in for Mean demand, so beside them a Quantity is no guess to make in a book of prices."""
+        history, plain = self._tables.get(HISTORY), find_table(grid, ORDERS, Findings(), guessing=False)
+        has_demand = history and history.has_body and plain and plain.number_of("market_price") is not None
+        return find_table(grid, ORDERS, self._findings, guessing=False if has_demand else None)
+
+    def _find_rows(self, grid: Grid, own: set[str]) -> list[int]:
+        table, findings = self._table, self._findings
+        given = own | {column.field.target for backing in self._behind for column in backing.columns.values()}
+        given |= {match.field.target for match in self._changes.values}
+        given |= set(self._routing.columns.values) if self._routing.columns else set()
+        if not table or "retailer" not in own:
+            self._refuse_missing(grid, missing_columns(given), given)
+            return []
+        rows = order_rows(table, findings, most=MAX_ORDERS + 1)
+        if len(rows) > MAX_ORDERS:
+            message = f"Found more than {MAX_ORDERS:,} orders; expected at most that many: split the book."
+            findings.refuse(Place(grid.name, rows[-1], min(table.matches)), message)
+            return []
+        if not rows and table.has_body and (missing := missing_columns(given)):
+            self._refuse_missing(grid, missing, given)
+        elif not rows:
+            message = "Found no orders; expected a row for each, under the header."
+            findings.refuse(Place(grid.name, table.first_row, min(table.matches)), message)
+        return rows
+
+    def _refuse_missing(self, grid: Grid, names: list[str], given: set[str]) -> None:
+        labels = [
+            label_of(name, self._setup.dated, "order_quantity" in given)
+            for name in (field.name for field in ORDERS.fields if field.name in names)
+        ]
+        refuse_unread(grid, self._table, labels, self._findings)
+
+    def _read_stock(self) -> None:
+        """Stock and runs join a product's orders, so where either is in use its spellings are made one."""
+        products = next((backing for backing in self._behind if backing.sheet is PRODUCTS), None)
+        typed, spellings = self._columns.of("product"), dict[str, str]()
+        first = {name: spellings.setdefault(identity(name), name) for name in filter(is_given, dict.fromkeys(typed))}
+        self.stock = read_stock(products, spellings.values(), self._changes, self._findings)
+        if self.stock or (self._setup.settings and self._setup.settings.setups is Setups.PER_RUN):
+            typed[:] = [first.get(name, name) for name in typed]

@@ -1,0 +1,77 @@
+"""The sheets that stand behind Orders and fill its blanks: Customers, then Products, then Settings."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.table.column import Column
+from dtdp_xl.inputs.table.findings import Findings, is_given
+from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.inputs.text.names import identity, match_field, nearest_field
+from dtdp_xl.inputs.text.parse import as_text, describe, is_blank
+
+
+@dataclass
+class Backing:
+    """`key` is the field by which an order finds its row. Settings has none, and one row for all.
+
+    A cell is judged only when an order takes it, so the rows of products that nobody ordered cause no faults.
+    """
+
+    sheet: Sheet
+    columns: Mapping[str, Column]
+    key: str | None = None
+    _index_of: dict[str, int] = field(default_factory=dict)
+    _repeats: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, table: Table, findings: Findings) -> "Backing | None":
+        """None if the table has nothing that we read."""
+        key = table.sheet.fields[0].name
+        _question_headers(table, findings)
+        if all(match.field.name == key for match in table.matches.values()) or not table.has_columns(findings, key):
+            return None
+        rows = list(table.body())
+        table.report_rows(findings, rows, ())
+        backing = cls(table.sheet, table.columns(rows), key)
+        for index, name in enumerate(backing.columns[key].read(findings)):
+            if is_given(name) and (first := backing._index_of.setdefault(identity(name), index)) != index:
+                figures = (column.cells for other, column in backing.columns.items() if other != key)
+                if any(cells[first] != cells[index] for cells in figures):
+                    backing._repeats.setdefault(identity(name), index)
+        return backing if rows else None
+
+    @property
+    def title(self) -> str:
+        return (self.key and self.columns[self.key].header.sheet) or self.sheet.name
+
+    def rows_of(self, names: Sequence[Any], findings: Findings) -> list[int | None]:
+        """The index of each name's row, if it has one."""
+        if not self.key:
+            return [0] * len(names)
+        found: dict[Any, int | None] = {}
+        column = self.columns[self.key]
+        for name in filter(is_given, dict.fromkeys(names)):
+            first = found[name] = self._index_of.get(identity(name))
+            if first is not None and (again := self._repeats.get(identity(name))) is not None:
+                column.expect(findings, again, f"each {self.key} once, but row {column.rows[first] + 1} has it too")
+        return list(map(found.get, names))
+
+    def column(self, name: str, indices: Sequence[int | None], is_open: Iterable[bool], depth: int) -> Column:
+        """With a cell for each order, which is blank unless the order `is_open` to it."""
+        own = self.columns[name]
+        rows = [-1 if index is None else own.rows[index] for index in indices]
+        cells = [
+            own.cells[at] if at is not None and takes else None for at, takes in zip(indices, is_open, strict=True)
+        ]
+        return replace(own, rows=rows, cells=cells, depth=depth)
+
+
+def _question_headers(table: Table, findings: Findings) -> None:
+    """Such a sheet has many columns that are nothing to us, so only one that is all but ours is named."""
+    for number, header in table.others.items():
+        is_known = match_field(header, table.sheet) or is_blank(header)
+        if not is_known and (near := nearest_field(as_text(header), table.sheet, cutoff=0.85)):
+            message = f"The column {describe(header)} is not used. The nearest known name is {near.label}."
+            findings.warn(table.header_place(number), message)
