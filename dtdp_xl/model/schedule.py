@@ -55,7 +55,10 @@ def schedule(
     work: Floats = np.where(is_first, np.asarray(first_time), np.asarray(last_time))
     changeover_time, changeover_cost = changeovers(problem, route, work > 0)
     setup, work = routes.setup_time[route] * (work > 0) + changeover_time, work + changeover_time
-    load_before, load = _loads(line, work, routes.release[route])
+    (load_before, load), made = np.zeros((2, len(rows))), np.flatnonzero(work > 0)
+    for _, on_line in rows_by_group(line[made]):
+        own_line = made[on_line]
+        load_before[own_line], load[own_line] = line_loads(work[own_line], routes.release[route[own_line]])
 
     # A promised lot with nothing left to make is taken to have been ready in time.
     is_settled, ready_by = (work == 0) & ~may_be_late(problem, contract, chosen), book.ready_by(chosen.order, due)
@@ -114,13 +117,9 @@ def changeovers(problem: Problem, route: Ints, has_work: Bools) -> tuple[Floats,
     return routes.changeover_time[route] * starts_run, routes.changeover_cost[route] * starts_run
 
 
-def _loads(line: Ints, work: Floats, release: Floats) -> tuple[Floats, Floats]:
-    """The machine time at each lot's start and at its end; 0 for one with no work."""
-    (before, after), made = np.zeros((2, len(work))), np.flatnonzero(work > 0)
-    for _, places in rows_by_group(line[made]):
-        rows = made[places]
-        worked = np.cumsum(work[rows])
-        worked_before = np.append(0.0, worked[:-1])
-        idle = np.maximum.accumulate(release[rows] - worked_before)
-        before[rows], after[rows] = worked_before + idle, worked + idle
-    return before, after
+def line_loads(work: Floats, release: Floats) -> tuple[Floats, Floats]:
+    """The machine time at the start and at the end of each lot of one line, which waits where a release makes it."""
+    worked = np.cumsum(work)
+    worked_before = np.append(0.0, worked)[:-1]
+    idle = np.maximum.accumulate(release - worked_before)
+    return worked_before + idle, worked + idle

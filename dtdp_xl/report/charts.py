@@ -84,7 +84,7 @@ def _prices(canvas: Canvas, menu: Menu, plan: Plan) -> Chart | None:
 
 
 def _load(canvas: Canvas, plan: Plan, lots: LotArrays, line: int | None = None) -> Chart:
-    """Of one line, or of all together. Work that is overdue counts as due now."""
+    """Of one line, or of all together. Work is due when it must leave, and overdue work is due now."""
     timeline, units, plant = canvas.timeline, canvas.units, canvas.problem.plant
     own = plant.timelines if line is None else [plant.timelines[line]]
     lots = lots if line is None else lots.take(lots.line == line)
@@ -93,7 +93,9 @@ def _load(canvas: Canvas, plan: Plan, lots: LotArrays, line: int | None = None) 
     times = [*(sample(np.arange(first, end + 1).tolist(), most) if timeline.calendar else [first, end]), last]
     capacity = units.work(np.sum([each.capacity(np.array(times)) for each in own], axis=0)).tolist()
 
-    dates, date_of = np.unique(np.maximum(lots.due, first), return_inverse=True)
+    dates, date_of = np.unique(
+        np.maximum(canvas.problem.arrays.ready_by(lots.order, lots.due), first), return_inverse=True
+    )
     due_by = np.cumsum(np.bincount(date_of, units.work(lots.machine_time)))
     steps, level = [(first, 0.0)], 0.0
     for date, work in sample(list(zip(dates.tolist(), due_by.tolist(), strict=True)), most):

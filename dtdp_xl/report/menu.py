@@ -8,10 +8,11 @@ from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import planned_column, planned_routes
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Setups
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, PERCENT, TableColumn
 from dtdp_xl.report.names import line_columns, name_columns, order_id_columns
-from dtdp_xl.report.wording import Units, price_format
+from dtdp_xl.report.wording import Units, price_format, say_market_date
 
 MAX_MENU_ROWS = 50_000
 _CHOSEN = "Chosen"
@@ -26,10 +27,15 @@ def menu_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     if plan.forecast:
         note = (
             "For each order and due date, the price that promises the most once the errors are allowed for. The "
-            "quantities and profits are on the figures as typed. A large book lists only the offers that came close."
+            "quantities and profits are on the figures as typed."
         )
     if menu.first_quantity.any():
-        note += " A row with a First quantity sends that many by season start, and the rest by its due date."
+        first_due = say_market_date(problem, "by")
+        note += f" A row with a First quantity sends that many {first_due}, and the rest by its due date."
+    if problem.settings.setups is Setups.PER_RUN:
+        note += " Times and profits leave out the set-up, which a run shares."
+    if problem.arrays.stock.any():
+        note += " Times are for making every unit, with none from stock."
     if problem.is_under_way:
         note += " Agreed terms and counter-offers are listed as they stand."
     if len(menu) > MAX_MENU_ROWS:
@@ -86,6 +92,10 @@ def menu_columns(problem: Problem, menu: Menu, plan: Plan | None) -> list[TableC
         columns.append(
             TableColumn("First quantity", _blank_where(menu.first_quantity == 0, menu.first_quantity), COUNT)
         )
+    if book.has_asked.any():
+        asked, requested = (book.column(name)[menu.order] for name in ("order_quantity", "requested_date"))
+        columns.append(TableColumn("Order quantity", _blank_where(np.isnan(asked), asked), COUNT))
+        columns.append(TableColumn("Requested date", units.times(requested.tolist()), units.date_format))
     return columns
 
 
@@ -108,12 +118,12 @@ def _is_chosen(problem: Problem, menu: Menu, plan: Plan) -> Bools:
 
 
 def _most_useful(problem: Problem, menu: Menu, plan: Plan) -> Ints:
-    """Orders take turns to keep a row. A rejected order's dates are counted from the season start."""
+    """Orders take turns to keep a row. A rejected order's dates are counted from that of its market terms."""
     is_chosen, is_best = _is_chosen(problem, menu, plan), np.zeros(len(menu), dtype=bool)
     is_best[best_of_each_date(menu)] = True
     rows = np.flatnonzero(is_chosen | is_best | (is_best.sum() < MAX_MENU_ROWS))
     order, planned_due = menu.order[rows], _by_order(problem, plan, planned_column(plan, "due"))
-    distance = np.abs(menu.due[rows] - np.nan_to_num(planned_due, nan=problem.timeline.season_start)[order])
+    distance = np.abs(menu.due[rows] - np.where(np.isnan(planned_due), problem.arrays.market_due, planned_due)[order])
     ranked = rows[np.lexsort((distance, ~is_best[rows], ~is_chosen[rows], order))]
     turn = np.arange(len(rows)) - np.searchsorted(order, order)
     return np.sort(ranked[np.argsort(turn, kind="stable")[:MAX_MENU_ROWS]])

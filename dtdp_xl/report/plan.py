@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+import numpy as np
+
 from dtdp_xl.advice.orders.outlook import market_outlook, plan_outlook
 from dtdp_xl.advice.orders.reasons import rejection_reasons
 from dtdp_xl.advice.orders.standing import Standing, answered_counter_offers, standings
 from dtdp_xl.advice.time_value.walk_away import counter_worth
 from dtdp_xl.cells.page import Area, Page, Value
 from dtdp_xl.model.plan import Plan, Solution
-from dtdp_xl.model.settings import Contract
+from dtdp_xl.model.settings import Contract, Setups
 from dtdp_xl.model.split_offers import may_split
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, PERCENT, TableColumn
@@ -23,12 +25,16 @@ from dtdp_xl.report.wording import (
     price_format,
     rate_format,
     say_count,
+    say_market_date,
     say_money,
     say_status,
 )
 
 # The columns at the right that the note tells of.
-_POINTED_OUT = ("Order ID", "Line", "First quantity", "Chance accepted", "Chance on time", "Counter-offer")
+_POINTED_OUT = (
+    *("Order ID", "Line", "First quantity", "Chance accepted", "Counter-offer"),
+    *("Order quantity", "Requested date", "From stock", "Extra units", "Fill"),
+)
 
 
 class PlanTable:
@@ -109,6 +115,29 @@ class PlanTable:
             title = f"{self._units.work_unit.capitalize()}s missing"
             yield TableColumn(title, [missing.get(number) for number in self._orders], self._units.work_format)
         yield from self._counter_offer_columns()
+        yield from self._asked_columns()
+        if problem.arrays.stock.any():
+            yield figures("From stock", (planned.from_stock or None for planned in accepted), COUNT)
+        if problem.settings.setups is Setups.PER_RUN:
+            setups = (self._units.work(sum(lot.setup for lot in planned.lots)) or None for planned in accepted)
+            yield figures(f"Set-up {self._units.work_unit}s", setups, self._units.work_format)
+        if problem.arrays.flags("wanted_quantity").any():
+            yield figures("Wanted quantity", self._typed("wanted_quantity"), COUNT)
+            yield figures("Extra units", (planned.extra or None for planned in accepted), COUNT)
+        if forecast:
+            yield figures("Fill", forecast.order_fills, PERCENT)
+
+    def _asked_columns(self) -> Iterator[TableColumn]:
+        if not self._problem.arrays.has_asked.any():
+            return
+        yield self._figures("Order quantity", self._typed("order_quantity"), COUNT)
+        yield self._figures("Requested date", self._units.times(self._typed("requested_date")), self._units.date_format)
+        prices = self._typed("market_price")
+        yield self._figures("Market price", prices, price_format(np.nan_to_num(prices)))
+
+    def _typed(self, name: str) -> list[float]:
+        """A figure of `Order` for each row, rejected orders too."""
+        return list(self._problem.arrays.column(name)[self._orders].tolist())
 
     def _lateness_columns(self) -> list[TableColumn]:
         units = self._units
@@ -178,14 +207,17 @@ def _note(solution: Solution, plan: Plan, optional: list[TableColumn]) -> str:
         f"{len(plan.accepted):,} of {say_count(len(problem.orders), 'order')} accepted, "
         f"{'by line and ' * (len(problem.lines) > 1)}in production sequence, for {profit}. "
         f"{say_status(plan, problem.settings.gap)} "
-        "A retailer's floor is its expected profit on market terms: the market price, delivered at season start."
+        "A retailer's floor is its expected profit on market terms: the market price, delivered "
+        f"{say_market_date(problem)}."
     )
     if problem.timeline.calendar:
         note += " A due date means the morning of that day."
     if plan.contract is Contract.FWPT:
         note += f" {WAITING_NOTE} The columns from “after waiting” on count them."
     if any(planned.first_quantity for planned in plan.accepted):
-        note += " A split order sends its First quantity by season start, and the rest by its due date."
+        note += (
+            f" A split order sends its First quantity {say_market_date(problem, 'by')}, and the rest by its due date."
+        )
     if any(column.title.startswith("Counter-offer's worth") for column in optional):
         note += " A counter-offer's worth is its profit less what its machine time would earn from other orders."
     if pointers := [column.title for column in optional if column.title in _POINTED_OUT]:

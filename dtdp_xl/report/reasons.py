@@ -10,6 +10,13 @@ from dtdp_xl.report.wording import Units, say_money
 
 def say_reason(reason: Reason, order: Order, contract: Contract, units: Units) -> str:
     """Short enough to be printed across the order's empty row."""
+    text = _say_cause(reason, order, contract, units)
+    if reason.earliest is None:
+        return text
+    return f"{text} Earliest date for the full order: {units.say_time(reason.earliest)}."
+
+
+def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -> str:
     own, other, is_dtdp = reason.own, reason.other, contract is Contract.DTDP
     has_date = reason.due != units.timeline.production_end and reason.due < units.timeline.season_end
     by = f"by {units.say_time(reason.due)}" if has_date else "by the end of production"
@@ -22,9 +29,7 @@ def say_reason(reason: Reason, order: Order, contract: Contract, units: Units) -
         case Cause.NO_DEMAND:
             return "No order: it has no demand."
         case Cause.TOO_LATE:
-            first_date = max(units.timeline.due_times[0], order.enquiry_date or -math.inf)
-            has_passed = order.latest_due is not None and order.latest_due < first_date
-            limit = "its Latest due date" if has_passed else "its selling season ends"
+            limit = "its Latest due date" if math.isfinite(reason.due) else "its selling season ends"
             return f"Too late: there is no delivery date left before {limit}."
         case Cause.DECLINED if is_dtdp:
             return "Declined: the retailer has refused our terms, and would take no lower price that covers the cost."
@@ -40,25 +45,33 @@ def say_reason(reason: Reason, order: Order, contract: Contract, units: Units) -
         case Cause.TOO_LARGE | Cause.NO_ROOM:
             machine = "that line has" if reason.line else "the machine has"
             has = machine if reason.cause is Cause.TOO_LARGE else "the other orders leave"
-            needs = f"it needs {units.say_work(own, other)}{on_line} {by}"
+            start = order.earliest_start
+            since = f" from {units.say_time(start)}" if start is not None and start > units.timeline.now else ""
+            needs = (
+                f"it needs {units.say_work(own, other)}{on_line}{since} {by.replace('by', 'to', 1) if since else by}"
+            )
             return f"Does not fit: {needs}, and {has} {units.say_work(other, own)}."
         case Cause.PENALTY_EVEN_FIRST | Cause.PENALTY:
-            place = "Made after the other orders" if reason.cause is Cause.PENALTY else "Even if made first"
+            place = "Made when the other orders allow" if reason.cause is Cause.PENALTY else "Even if made first"
             return (
                 f"The penalty takes all its profit. {place}{on_line}, it earns {say_money(own)} "
                 f"and pays {say_money(other)} for lateness."
+            )
+        case Cause.CHANGEOVER:
+            return (
+                f"Does not pay for its set-up{on_line}: it earns {say_money(own)}, and that costs {say_money(other)}."
             )
         case Cause.OUTEARNED:
             when = f" before {units.say_time(reason.due)}" if has_date else ""
             return (
                 f"Others earn more per machine {units.work_unit}{on_line}: {say_money(units.rate(other))} on average"
                 f"{when}, against its {say_money(units.rate(own))} at best."
-                f"{' No later date has room.' if is_dtdp and has_date else ''}"
+                f"{' No later date has room.' if is_dtdp and has_date and reason.earliest is None else ''}"
             )
         case Cause.NOT_WORTH_THE_RISK:
             return (
-                f"Too risky, given the errors. As typed it fits{on_line} and adds {say_money(own)}, "
-                "but the plan keeps time in reserve and goes by expected profit."
+                f"It fits{on_line} and would add {say_money(own)} on the typed figures, "
+                "but with the errors that are set the search found no gain in expected profit."
             )
         case Cause.LEFT_OUT:
             return (

@@ -8,8 +8,8 @@ from dtdp_xl.model.planned_order import Lot, PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.timeline import Timeline
 
-_TERMS = ("price", "due", "quantity", "start", "finish", "profit", "retailer_profit")
-_LOT = ("line", "due", "quantity", "start", "finish")
+_TERMS = ("price", "due", "quantity", "start", "finish", "profit", "retailer_profit", "from_stock", "extra")
+_LOT = ("line", "due", "quantity", "start", "finish", "setup")
 _CHANCES = ("chance_accepted", "chance_on_time")
 
 
@@ -23,6 +23,7 @@ def _plan_record(problem: Problem, plan: Plan) -> dict[str, Any]:
     timeline, chances = problem.timeline, _CHANCES if plan.forecast else ()
     orders: list[dict[str, Any]] = [
         {"retailer": order.retailer, "product": order.product, "order_id": order.order_id, "accepted": False}
+        | {"requested": None if order.requested_date is None else _day(timeline, order.requested_date)}
         | dict.fromkeys((*_TERMS, "lots", *chances))
         for order in problem.orders
     ]
@@ -36,7 +37,7 @@ def _plan_record(problem: Problem, plan: Plan) -> dict[str, Any]:
     return {
         "status": plan.status.value,
         "profit": plan.profit,
-        **({"expected_profit": plan.expected_profit} if plan.forecast else {}),
+        **{name: getattr(plan.forecast, name) for name in ("expected_profit", "expected_fill") if plan.forecast},
         "bound": float(plan.bound),
         "interrupted": bool(plan.interrupted),
         "orders": orders,
@@ -45,7 +46,15 @@ def _plan_record(problem: Problem, plan: Plan) -> dict[str, Any]:
 
 def _fields(timeline: Timeline, source: PlannedOrder | Lot, names: tuple[str, ...]) -> dict[str, Any]:
     fields = {name: getattr(source, name) for name in names}
-    for name in ("due", "start", "finish"):
+    fields["due"] = _day(timeline, source.due)
+    for name in ("start", "finish"):
         if isinstance(moment := timeline.shown(fields[name]), datetime):
-            fields[name] = (moment.date() if name == "due" else moment).isoformat()
+            fields[name] = moment.isoformat()
+    if "setup" in fields and timeline.calendar:
+        fields["setup"] *= timeline.calendar.hours_per_day
     return fields
+
+
+def _day(timeline: Timeline, time: float) -> float | str:
+    shown = timeline.shown(time)
+    return shown.date().isoformat() if isinstance(shown, datetime) else shown

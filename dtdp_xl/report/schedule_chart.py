@@ -24,6 +24,7 @@ class _Bar(NamedTuple):
     first: Lot
     last: Lot
     name: str
+    is_later: bool
 
 
 def schedule_chart(canvas: Canvas, plan: Plan, scale: int) -> Chart | None:
@@ -38,9 +39,11 @@ def schedule_chart(canvas: Canvas, plan: Plan, scale: int) -> Chart | None:
     bars, band_tops, bottom = _bars(canvas, lots, size, name_rows)
     on_time: list[Point] = []
     later: list[Point] = []
-    for place, first, last, _ in bars:
-        is_later = last.lateness or last.due > timeline.season_start
-        (later if is_later else on_time).extend([(first.start, place), (last.finish, place), BREAK])
+    setups: list[Point] = []
+    for place, first, last, _, is_later in bars:
+        start = _end_of_setup(canvas, first) if size == 1 else first.start
+        (later if is_later else on_time).extend([(start, place), (last.finish, place), BREAK])
+        setups += [(first.start, place), (start, place), BREAK] * (start > first.start)
     dues = [(bar.last.due, bar.place) for bar in bars if timeline.season_start != bar.last.due >= timeline.now]
 
     places = number_axis("Place in the sequence", 0, bottom, least_step=1)
@@ -48,9 +51,11 @@ def schedule_chart(canvas: Canvas, plan: Plan, scale: int) -> Chart | None:
         places = Axis(number_format=";;;", minimum=0, maximum=bottom, major_unit=bottom)
     assert isinstance(places.maximum, int | float)
     thickness, span = max(min(9.0, 0.4 * row_height), 2.0), canvas.production_span(plan)
+    has_requests = any(order.requested_date is not None for order in canvas.problem.orders)
     series = [
-        *canvas.series("By season start", on_time, BLUE, line_width=thickness),
+        *canvas.series("As requested" if has_requests else "By season start", on_time, BLUE, line_width=thickness),
         *canvas.series("Later", later, ORANGE, line_width=thickness),
+        *canvas.series("Set-up", setups, GREY, line_width=thickness),
         *canvas.series("Due date", dues, NAVY, marker_size=6 if is_named else 2),
         *canvas.season_start(places.maximum),
     ]
@@ -65,10 +70,21 @@ def schedule_chart(canvas: Canvas, plan: Plan, scale: int) -> Chart | None:
     return replace(chart, width=WIDTH * scale, height=HEIGHT * scale)
 
 
-def _lots_to_make(canvas: Canvas, plan: Plan) -> list[tuple[Lot, str]]:
-    """With their names, by line and in production sequence."""
+def _end_of_setup(canvas: Canvas, lot: Lot) -> float:
+    if not lot.setup:
+        return lot.start
+    timeline = canvas.problem.plant.timelines[canvas.problem.plant.number_of(lot.line)]
+    return float(timeline.time_at(lot.load - lot.machine_time + lot.setup, "finish"))
+
+
+def _lots_to_make(canvas: Canvas, plan: Plan) -> list[tuple[Lot, str, bool]]:
+    """By line and in production sequence, with their names and whether they come later than was asked."""
     lots = [
-        (lot, _short(canvas.problem.orders[planned.order].name) + f" (lot {number})" * (len(planned.lots) > 1))
+        (
+            lot,
+            _short(canvas.problem.orders[planned.order].name) + f" (lot {number})" * (len(planned.lots) > 1),
+            bool(lot.lateness or lot.due > canvas.problem.arrays.first_due[planned.order]),
+        )
         for planned in plan.accepted
         for number, lot in enumerate(planned.lots, 1)
         if lot.machine_time
@@ -77,7 +93,7 @@ def _lots_to_make(canvas: Canvas, plan: Plan) -> list[tuple[Lot, str]]:
 
 
 def _bars(
-    canvas: Canvas, lots: list[tuple[Lot, str]], size: int, name_rows: float
+    canvas: Canvas, lots: list[tuple[Lot, str, bool]], size: int, name_rows: float
 ) -> tuple[list[_Bar], dict[str, float], float]:
     """The bars, where each line's band starts, and where the last one ends. An idle line has an empty band."""
     by_line = {line: list(own) for line, own in groupby(lots, key=lambda named: named[0].line)}
@@ -86,8 +102,8 @@ def _bars(
         tops[line or ""], own = top, by_line.get(line, [])
         top += name_rows
         for first in range(0, len(own), size):
-            (lot, name), (last, _) = own[first], own[min(first + size, len(own)) - 1]
-            bars.append(_Bar(top + first + 1, lot, last, name))
+            (lot, name, _), (last, _, is_later) = own[first], own[min(first + size, len(own)) - 1]
+            bars.append(_Bar(top + first + 1, lot, last, name, is_later))
         top += len(own) + 1
     return bars, tops, top
 

@@ -12,6 +12,7 @@ from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import TableColumn
+from dtdp_xl.report.names import order_id_columns
 from dtdp_xl.report.wording import Units, price_format
 
 _MOST_PRICES = 300_000
@@ -35,6 +36,8 @@ def walk_away_rows(problem: Problem, menu: Menu, plan: Plan, orders: Ints | None
 def walk_away_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     dates, orders, units = problem.timeline.due_times, open_orders(problem), Units(problem.timeline)
     listed, note = orders[: _MOST_PRICES // len(dates)], _NOTE
+    if problem.arrays.has_asked.any():
+        note += " Dates before the one that an order asked for are blank too."
     if len(listed) < len(orders):
         note += f" The first {len(listed):,} of {len(orders):,} open orders are shown."
     columns = _columns(problem, menu, plan, listed)
@@ -51,26 +54,30 @@ def walk_away_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     page.widths[left:] = [max(width, len(columns[-1].title) + 4) for width in page.widths[left:]]
     row_of = {order: row for row, order in enumerate(listed.tolist(), page.frozen_rows)}
     column_of = {date: column for column, date in enumerate(dates.tolist(), left)}
-    for planned in plan.accepted:
-        if planned.order in row_of and planned.due in column_of:
-            row, column = row_of[planned.order], column_of[planned.due]
+    for planned in (planned for planned in plan.accepted if planned.order in row_of):
+        has_own_date = problem.orders[planned.order].requested_date is not None
+        is_as_requested = has_own_date and planned.due == problem.arrays.market_due[planned.order]
+        if column := left - 1 if is_as_requested else column_of.get(planned.due):
+            row = row_of[planned.order]
             page.styles.append((Area(row, column, row, column), layout.HIGHLIGHT))
     return page
 
 
 def _columns(problem: Problem, menu: Menu, plan: Plan, orders: Ints) -> list[TableColumn]:
     dates, units = problem.timeline.due_times, Units(problem.timeline)
-    prices = walk_away_prices(problem, menu, plan, np.repeat(orders, len(dates)), np.tile(dates, len(orders)))
-    by_date = np.where(np.isfinite(prices), prices, np.nan).reshape(len(orders), len(dates)).T.tolist()
+    own_date = np.where(np.isnan(problem.arrays.column("requested_date")), np.nan, problem.arrays.market_due)[orders]
+    due = np.vstack([own_date, np.repeat(dates[:, None], len(orders), axis=1)])
+    prices, is_date = np.full(due.shape, np.nan), ~np.isnan(due)
+    prices[is_date] = walk_away_prices(problem, menu, plan, np.broadcast_to(orders, due.shape)[is_date], due[is_date])
+    as_requested, *by_date = ([price if math.isfinite(price) else None for price in row] for row in prices.tolist())
     planned = {each.order: each for each in plan.accepted}
     offers, book = [planned.get(order) for order in orders.tolist()], [problem.orders[order] for order in orders]
     market_prices = problem.arrays.market_price[orders].tolist()
     number_format = price_format([problem.settings.price_step, *market_prices])
-    has_ids = any(order.order_id for order in problem.orders)
     return [
         TableColumn("Retailer", [order.retailer for order in book]),
         TableColumn("Product", [order.product for order in book]),
-        *[TableColumn("Order ID", [order.order_id for order in book])] * has_ids,
+        *order_id_columns(problem, orders.tolist()),
         TableColumn("Market price", market_prices, number_format),
         TableColumn("Planned price", [offer.price if offer else None for offer in offers], number_format),
         TableColumn(
@@ -78,10 +85,21 @@ def _columns(problem: Problem, menu: Menu, plan: Plan, orders: Ints) -> list[Tab
             [problem.timeline.shown(offer.due) if offer else None for offer in offers],
             units.date_format,
         ),
+        *_on_requested_dates(problem, orders, as_requested, number_format),
         *(
-            TableColumn(
-                problem.timeline.describe_time(date), [None if math.isnan(p) else p for p in own], number_format
-            )
+            TableColumn(problem.timeline.describe_time(date), own, number_format)
             for date, own in zip(dates.tolist(), by_date, strict=True)
         ),
+    ]
+
+
+def _on_requested_dates(
+    problem: Problem, orders: Ints, prices: list[float | None], number_format: str
+) -> list[TableColumn]:
+    if np.isnan(requested := problem.arrays.column("requested_date")).all():
+        return []
+    units = Units(problem.timeline)
+    return [
+        TableColumn("Requested date", units.times(requested[orders].tolist()), units.date_format),
+        TableColumn("On the requested date", prices, number_format),
     ]

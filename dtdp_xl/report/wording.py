@@ -8,6 +8,7 @@ import numpy as np
 from dtdp_xl.cells.page import Value
 from dtdp_xl.model.arrays import Numbers
 from dtdp_xl.model.plan import Plan, Status
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.timeline import Timeline
 
@@ -35,7 +36,8 @@ class Units:
         self.moment_format = f"d mmm{year} hh:mm" if calendar else self.work_format
 
     def times(self, times: Iterable[float]) -> list[Value]:
-        return [self.timeline.shown(time) for time in times]
+        """NaN is a blank."""
+        return [None if math.isnan(time) else self.timeline.shown(time) for time in times]
 
     def work(self, machine_time: Numbers) -> Numbers:
         return machine_time * self.work_scale
@@ -75,6 +77,14 @@ def say_money(amount: float) -> str:
     return f"{whole}.{decimals:0<2}"
 
 
+def say_market_date(problem: Problem, word: str = "at") -> str:
+    """When market terms deliver, as in "at season start"."""
+    is_requested = ~np.isnan(problem.arrays.column("requested_date"))
+    if not is_requested.any():
+        return f"{word} season start"
+    return f"by the Requested date{'' if is_requested.all() else ', or else by season start'}"
+
+
 def say_count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -91,6 +101,7 @@ def say_status(plan: Plan, gap_asked: float) -> str:
         return (
             f"{'Interrupted. ' if plan.interrupted else ''}Chosen for its expected profit, which is an estimate from "
             f"{say_count(forecast.seasons, 'simulated season')}. A simulation cannot prove that no plan is better."
+            f"{'' if plan.has_stalled or plan.interrupted else ' The Time limit cut the search short.'}"
         )
     if plan.status is Status.OPTIMAL:
         return "Proven optimal. No plan earns more."

@@ -1,19 +1,27 @@
 """Each reason is checked against the order, by plain loops."""
 
 from dataclasses import replace
+from datetime import date
 from itertools import accumulate
 
+import numpy as np
 import pytest
 
 from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
-from dtdp_xl.model.offers import market_menu
-from dtdp_xl.model.plan import Status
+from dtdp_xl.model.calendar import Calendar
+from dtdp_xl.model.forecast import Forecast
+from dtdp_xl.model.offers import dtdp_menu, market_menu
+from dtdp_xl.model.plan import Plan, Status
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.settings import Contract
-from dtdp_xl.model.timeline import Timeline
+from dtdp_xl.model.settings import Contract, Settings
+from dtdp_xl.model.timeline import Timeline, day_number
+from dtdp_xl.report.reasons import say_reason
+from dtdp_xl.report.wording import Units
 from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
-from tests.quick_plans import first_come_solution, varied_problem
+from tests.insertions import insertions
+from tests.plants import shops_of, varied_plant, varied_works
+from tests.quick_plans import first_come_solution, haphazard_plan, varied_problem
 
 
 def pairs_of(solution, plan, number):
@@ -72,7 +80,7 @@ def assert_true(solution, plan, number, reason):
         case Cause.NO_ROOM:
             assert not addable
             assert any(pair[1:3] == pytest.approx((reason.own, by)) for pair in viable)
-            assert reason.other == 0 or can_add(problem, plan, reason.other - 1e-6, by)
+            assert reason.other < 1e-9 or can_add(problem, plan, reason.other - 1e-6, by)
             assert not can_add(problem, plan, reason.other + 1e-6, by)
 
 
@@ -119,3 +127,81 @@ def test_an_order_is_not_said_to_be_outearned_by_one_that_had_to_be_taken():
     orders = [thesis_order("A", must_accept=True), thesis_order("B", unit_cost=0.4)]
     solution = first_come_solution(Problem(orders, Timeline(0, 100, 120, 2100)))
     assert rejection_reasons(solution.problem, solution.dtdp)[1].cause is Cause.NO_ROOM
+
+
+def gains_from_adding(problem, plan, menu, number, accepted):
+    for row in np.flatnonzero(menu.order == number):
+        for place in insertions(problem, plan.contract, accepted, menu, row):
+            if place.is_in_time and menu.profit[row] - place.cost > 1e-9:
+                yield menu.profit[row] - place.cost, place.line, menu.first_quantity[row] > 0
+
+
+@pytest.mark.parametrize("contract", Contract)
+def test_on_any_plant_a_reason_holds_and_an_order_that_could_be_added_is_given_no_other(contract):
+    seen = set()
+    for seed in range(50):
+        problem = (varied_works if seed % 2 else varied_plant)(seed, orders=6, under_way=seed % 3 > 0)
+        plan = haphazard_plan(problem, contract, seed)
+        plan = replace(plan, accepted=plan.accepted[: len(plan.accepted) - (seed % 4 == 0)])
+        menu = dtdp_menu(problem) if contract is Contract.DTDP else market_menu(problem)
+        for number, reason in rejection_reasons(problem, plan, menu).items():
+            seen.add(reason.cause)
+            order = problem.orders[number]
+            assert say_reason(reason, order, contract, Units(problem.timeline)).endswith(".")
+            if order.is_agreed:
+                continue
+            gains = list(gains_from_adding(problem, plan, menu, number, plan.accepted))
+            assert (order.reply == "lost") == (reason.cause is Cause.LOST)
+            assert reason.cause is Cause.LEFT_OUT or all(is_split for _, _, is_split in gains)
+            match reason.cause:
+                case Cause.LEFT_OUT:
+                    assert 0 < reason.own <= max(gain for gain, line, _ in gains if line == reason.line) + 1e-9
+                case Cause.LOSES_MONEY:
+                    assert reason.own == menu.profit[menu.order == number].max() <= 1e-9
+                case Cause.TOO_LARGE:
+                    shop = shops_of(problem)[reason.line]
+                    since = max(shop.until(order.earliest_start or shop.now), 0)
+                    assert reason.own > reason.other == pytest.approx(max(shop.until(reason.due) - since, 0))
+                    assert not list(gains_from_adding(problem, plan, menu, number, ()))
+                case Cause.NO_ROOM:
+                    assert reason.own > reason.other
+                case Cause.DECLINED:
+                    assert order.declined
+                    assert number not in menu.order
+    assert seen >= {Cause.LOST, Cause.LEFT_OUT, Cause.NO_ROOM, Cause.TOO_LARGE, Cause.OUTEARNED}
+
+
+@pytest.mark.parametrize(("has_stalled", "cause"), [(True, Cause.NOT_WORTH_THE_RISK), (False, Cause.LEFT_OUT)])
+def test_the_errors_are_blamed_only_if_the_search_ran_to_its_end(has_stalled, cause):
+    problem = Problem([thesis_order()], Timeline(0, 100, 120, 2100))
+    forecast = Forecast((0.0,), (), (), (), 0, 0, 0, 0, 0, draws=1)
+    plan = Plan(Contract.DTDP, (), 50.0, has_stalled=has_stalled, forecast=forecast)
+    assert rejection_reasons(problem, plan)[0].cause is cause
+
+
+def by_quantity(name, units, requested, **changes):
+    asked = {"order_quantity": units, "cv": 0.2, "requested_date": requested, "mean_demand": None, "std_dev": None}
+    return thesis_order(name, **asked | {"product": "Tent", "holding_cost": 0} | changes)
+
+
+def test_a_rejected_order_is_told_the_first_day_on_which_it_could_arrive():
+    monday = day_number(date(2027, 3, 1))
+    agreed = {"agreed_price": 0.7, "agreed_due": monday + 3, "agreed_quantity": 30}
+    promised = by_quantity("A", 30, monday + 3, time_per_unit=0.1, **agreed)
+    urgent = by_quantity("B", 25, monday + 4, time_per_unit=0.1, latest_due=monday + 4, transit_days=2)
+    problem = Problem([promised, urgent], Timeline(monday, monday, monday + 28, monday + 60, "weekly", Calendar()))
+    reason = rejection_reasons(problem, first_come_solution(problem, [Contract.DTDP]).dtdp)[1]
+    # Five and a half days of work end on the second Monday. It leaves on Tuesday, and is two days on the road.
+    assert say_reason(reason, urgent, Contract.DTDP, Units(problem.timeline)) == (
+        "Does not fit: it needs 20 hours by 3 Mar 2027, and the machine has 16 hours. "
+        "Earliest date for the full order: 11 Mar 2027."
+    )
+
+
+def test_an_order_that_cannot_pay_for_a_changeover_is_told_so_unless_the_line_is_ready_for_it():
+    problem = Problem([by_quantity("A", 10, 50, setup_cost=8)], Timeline(0, 50, 100, 500), Settings(setups="per run"))
+    nothing = Plan(Contract.DTDP, (), 0.0)
+    reason = rejection_reasons(problem, nothing)[0]
+    assert (reason.cause, reason.own, reason.other) == (Cause.CHANGEOVER, pytest.approx(5.5), 8)
+    ready = replace(problem, settings=Settings(setups="per run", set_up_for="Tent"))
+    assert rejection_reasons(ready, nothing)[0].cause is Cause.LEFT_OUT

@@ -192,9 +192,9 @@ def test_reasons_give_their_figures_in_hours():
 def test_the_record_has_every_order_in_input_order(solution):
     rejected, first, *_ = solution_record(solution)["dtdp"]["orders"]
     terms = {"price": 0.75, "due": 200, "quantity": 97, "start": 0, "finish": 97, "profit": 43.844}
-    terms["retailer_profit"] = 23.406636
-    names = {"product": None, "order_id": None}
-    assert first.pop("lots") == [{"line": None, "due": 200, "quantity": 97, "start": 0, "finish": 97}]
+    terms |= {"retailer_profit": 23.406636, "from_stock": 0, "extra": 0}
+    names = {"product": None, "order_id": None, "requested": None}
+    assert first.pop("lots") == [{"line": None, "due": 200, "quantity": 97, "start": 0, "finish": 97, "setup": 0}]
     assert first == pytest.approx({"retailer": "A", **names, "accepted": True, **terms})
     assert rejected == {"retailer": "=Dear", **names, "accepted": False, "lots": None, **dict.fromkeys(terms)}
 

@@ -24,7 +24,7 @@ _SLICE_EDGES = np.linspace(-3.6, 3.6, 73)
 
 
 class Outlook(NamedTuple):
-    """Per order. `share_served` is expected sales over the whole season's mean demand, NaN without demand.
+    """Per order. `share_served` is expected sales over the mean demand of its season or window, if any.
 
     All three are NaN for a firm order, whose retailer we know nothing of.
     """
@@ -49,12 +49,12 @@ class _Deliveries(Columns):
 
 def plan_outlook(problem: Problem, plan: Plan) -> Outlook:
     """For each accepted order, selling from when the goods arrive. Unlike Eq. (3), this counts a late order's wait."""
-    return _outlook(problem, _planned_deliveries(plan), with_chances=True)
+    return _outlook(problem, _planned_deliveries(problem, plan), with_chances=True)
 
 
 def gain_after_waiting(problem: Problem, plan: Plan) -> Floats:
     """What each accepted order leaves its retailer above its floor, the wait counted. It is 0 for a firm order."""
-    book, deliveries = problem.arrays, _planned_deliveries(plan)
+    book, deliveries = problem.arrays, _planned_deliveries(problem, plan)
     gain = _outlook(problem, deliveries, with_chances=False).profit - book.floor[deliveries.order]
     return np.where(np.abs(gain) > 2 * book.money_tolerance[deliveries.order], gain, 0.0)
 
@@ -67,10 +67,14 @@ def market_outlook(problem: Problem, plan: Plan) -> Outlook:
     return _outlook(problem, deliveries, with_chances=True)
 
 
-def _planned_deliveries(plan: Plan) -> _Deliveries:
+def _planned_deliveries(problem: Problem, plan: Plan) -> _Deliveries:
     ends = [(planned.lots[0], planned.lots[-1]) for planned in plan.accepted]
-    arrivals = np.array([[lot.finish if lot.lateness else lot.due for lot in lots] for lots in ends], dtype=float)
-    first_arrival, last_arrival = arrivals.reshape(-1, 2).T
+    transits = (problem.orders[planned.order].transit_days for planned in plan.accepted)
+    arrivals = [
+        [lot.finish + transit if lot.lateness else lot.due for lot in lots]
+        for lots, transit in zip(ends, transits, strict=True)
+    ]
+    first_arrival, last_arrival = np.array(arrivals, dtype=float).reshape(-1, 2).T
     first_quantity = np.array([first.quantity for first, _ in ends], dtype=float)
     terms = (planned_column(plan, name) for name in ("quantity", "price", "penalty"))
     return _Deliveries(

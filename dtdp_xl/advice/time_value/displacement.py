@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from dtdp_xl.model.arrays import Floats, Ints
 
 _Table: TypeAlias = NDArray[np.float32]
-_Ways: TypeAlias = list[tuple[int, int, float]]
+_Ways: TypeAlias = list[tuple[int, int, int, float]]
 
 _CELLS = 640
 # The lengths of block that are tabulated, in cells. Short ones are the common ones.
@@ -29,6 +29,7 @@ class Rival(NamedTuple):
     order: int
     finish: float | None
     is_committed: bool
+    release: float
     length: Floats
     deadline: Floats
     profit: Floats
@@ -38,7 +39,9 @@ class Rival(NamedTuple):
         last = self.deadline.max()
         # One that has no pair at the last date loses all its profit by then.
         at_the_end = self.profit[self.deadline >= capacity * (1 - 1e-9)].max(initial=0.0)
-        return float((self.profit.max() - at_the_end) / max(last, 1e-9 * capacity) / self.length.min())
+        return float(
+            (self.profit.max() - at_the_end) / max(last, 1e-9 * capacity) / max(self.length.min(), 1e-9 * capacity)
+        )
 
 
 class DisplacementTable:
@@ -51,28 +54,37 @@ class DisplacementTable:
         best = np.full((len(_SIZES), len(rivals) + 1, _CELLS + 1), -np.inf, dtype=np.float32)
         for sequence in _likely_sequences(rivals, capacity):
             np.maximum(best, _earnings_around_blocks(sequence, ways, rivals), out=best)
-        best = np.maximum.accumulate(best, axis=2)
-        self._loss = best[0, :, -1:] - best
+        self._loss_at = best[0].max(axis=1, keepdims=True) - best
+        self._loss_by = np.minimum.accumulate(self._loss_at, axis=2)
 
-    def loss(self, order: Ints, deadline: Floats, length: Floats) -> Floats:
-        """What the others lose to each order's block of `length` that ends by its `deadline`."""
+    def loss(self, order: Ints, release: Floats, deadline: Floats, length: Floats) -> Floats:
+        """What the others lose to each order's block of `length` between its `release` and its `deadline`."""
         row = np.where(np.isin(order, self._orders), np.searchsorted(self._orders, order), len(self._orders))
         end = np.clip(np.round(deadline / self._cell), 0, _CELLS).astype(np.intp)
         size = np.minimum(length / self._cell, end)
         below = np.minimum(np.searchsorted(_SIZES, size, side="right") - 1, len(_SIZES) - 2)
-        shorter = self._loss[below, row, end].astype(float)
+        begin = (release / self._cell).astype(np.intp)
+        shorter = self._least_loss(below, row, begin, end)
         # A block that is longer than the time before its deadline is taken to end as early as it can.
-        longer = self._loss[below + 1, row, np.maximum(end, _SIZES[below + 1])]
+        longer = self._least_loss(below + 1, row, begin, np.maximum(end, _SIZES[below + 1]))
         part = (size - _SIZES[below]) / np.diff(_SIZES)[below]
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(longer), shorter, shorter + part * (longer - shorter))
+
+    def _least_loss(self, size: Ints, row: Ints, begin: Ints, end: Ints) -> Floats:
+        least, waits = self._loss_by[size, row, end].astype(float), np.flatnonzero(begin > 0)
+        cells, end = np.arange(_CELLS + 1), end[waits, None]
+        is_allowed = (np.minimum((begin + _SIZES[size])[waits, None], end) <= cells) & (cells <= end)
+        least[waits] = np.where(is_allowed, self._loss_at[size[waits], row[waits]], np.inf).min(axis=1)
+        return least
 
     def _ways(self, rival: Rival) -> _Ways:
         """A commitment is rounded down, so that it fits on the grid as it does in the plan."""
         lengths = (np.floor if rival.is_committed else np.round)(rival.length / self._cell).astype(int)
         ends = np.minimum(np.ceil(rival.deadline / self._cell - 1e-9), _CELLS).astype(int)
-        ways = zip(lengths.tolist(), ends.tolist(), rival.profit.tolist(), strict=True)
-        return [way for way in ways if way[0] <= way[1]]
+        begins = int(rival.release / self._cell) * (rival.length > 0)
+        ways = zip(begins.tolist(), lengths.tolist(), ends.tolist(), rival.profit.tolist(), strict=True)
+        return [way for way in ways if way[0] + way[1] <= way[2]]
 
 
 def _likely_sequences(rivals: Sequence[Rival], capacity: float) -> Iterator[list[int]]:
@@ -110,13 +122,15 @@ def _earnings_around_blocks(sequence: list[int], ways: list[_Ways], rivals: Sequ
 
 def _added_last(best: _Table, earned: _Table, ways: _Ways) -> _Table:
     """`earned[:, x]` is the most that the orders so far earn within the first x cells."""
-    for length, end, profit in ways:
-        np.maximum(best[:, length : end + 1], earned[:, : end + 1 - length] + profit, out=best[:, length : end + 1])
+    for begin, length, end, profit in ways:
+        ends = best[:, begin + length : end + 1]
+        np.maximum(ends, earned[:, begin : end + 1 - length] + profit, out=ends)
     return np.maximum.accumulate(best, axis=1)
 
 
 def _added_first(best: _Table, to_earn: _Table, ways: _Ways) -> _Table:
-    """`to_earn[:, x]` is the most that the orders to come earn if they start at cell x."""
-    for length, end, profit in ways:
-        np.maximum(best[:, : end + 1 - length], to_earn[:, length : end + 1] + profit, out=best[:, : end + 1 - length])
-    return best
+    """`to_earn[:, x]` is the most that the orders to come earn if they start at cell x or later."""
+    for begin, length, end, profit in ways:
+        starts = best[:, begin : end + 1 - length]
+        np.maximum(starts, to_earn[:, begin + length : end + 1] + profit, out=starts)
+    return np.maximum.accumulate(best[:, ::-1], axis=1)[:, ::-1]

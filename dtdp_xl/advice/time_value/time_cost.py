@@ -5,78 +5,98 @@ programming over the others. On a full line with many it is smooth, and the LP's
 """
 
 from collections.abc import Iterator
-from statistics import NormalDist
+from dataclasses import dataclass
 
 import numpy as np
 
 from dtdp_xl.advice.time_value.displacement import DisplacementTable, Rival
-from dtdp_xl.model.arrays import Floats, Ints, least_from_here_on, rows_by_group
+from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.room import Room
+from dtdp_xl.model.time_prices import price_of_time
 
 _MOST_ORDERS_BY_STEPS, _MOST_PAIRS_BY_STEPS = 24, 1_500
 
 
+@dataclass(frozen=True, eq=False)
+class Berths(Columns):
+    """Where some lots would be made. Each has `space` beside the agreed terms, and may have to start a run."""
+
+    route: Ints
+    due: Floats
+    deadline: Floats
+    space: Floats
+    starts_run: Bools
+
+
 class TimeCost:
-    """For a DTDP plan. Where nothing can be said, as after a search that had no time for its LP, the cost is NaN."""
+    """For a DTDP plan. Where nothing can be said, as after a search that had no time for its LP, the cost is NaN.
+
+    A lot pays a changeover unless its line is set up for its product, or makes it for another order before its date.
+    Stock that another order would take is worth the time that it saves, so only the rest is free.
+    """
 
     def __init__(self, problem: Problem, menu: Menu, plan: Plan) -> None:
         self._problem, self._menu, self._plan = problem, menu, plan
-        self._lots = LotArrays.of(problem, plan)
-        self._order_of_lot = planned_column(plan, "order").astype(np.intp)[self._lots.place]
+        self._lots, self._room = LotArrays.of(problem, plan), Room(problem, plan)
+        book, accepted = problem.arrays, planned_column(plan, "order").astype(np.intp)
+        everyone, self._may_yield = np.arange(len(problem.orders)), ~book.is_agreed[accepted]
+        self._from_stock = np.bincount(accepted, planned_column(plan, "from_stock"), len(everyone))
+        self._most_stock = np.maximum(self._room.stock(everyone, self._may_yield), self._from_stock)
+        wanted = np.where(book.is_agreed, self._from_stock, book.market_quantity * ~book.is_lost)
+        by_others = np.bincount(book.product + 1, wanted)[book.product + 1] - wanted
+        unwanted, unused = np.append(0.0, book.stock)[book.product + 1] - by_others, self._room.stock(everyone)
+        self._free_stock = np.maximum(unwanted, (unused + self._from_stock) * (unused > 0))
         self._tables = [self._table_of(line) for line in range(len(problem.plant))]
 
-    def __call__(self, route: Ints, due: Floats, length: Floats) -> Floats:
-        """The cost of each `length` on its route by its date. It is infinite where promises leave no such room."""
-        routes, cost = self._problem.arrays.routes, np.empty(len(route))
+    def berths(self, route: Ints, due: Floats) -> Berths:
+        book = self._problem.arrays
+        deadline = self._deadline(route, due)
+        space = self._room.space(route, due, without=self._may_yield)
+        space[book.ready_by(book.routes.order[route], due) < self._problem.timeline.now] = -np.inf
+        return Berths(route, due, deadline, space, self._starts_run(route, deadline))
+
+    def __call__(self, berths: Berths, quantity: Floats, first_quantity: Numbers = 0.0, lot: int = 1) -> Floats:
+        """The cost of one lot of each order, with its changeover. It is infinite where promises leave no such room."""
+        book, route = self._problem.arrays, berths.route
+        routes, order = book.routes, book.routes.order[route]
+        work, least_work = (
+            book.lot_times(route, quantity, first_quantity, stock[order])[lot]
+            for stock in (self._free_stock, self._most_stock)
+        )
+        length, cost = work + routes.changeover_time[route] * berths.starts_run, np.empty(len(route))
         for line, rows in rows_by_group(routes.line[route]):
-            timeline = self._problem.plant.timelines[line]
-            deadline, own_length = timeline.capacity(due[rows]), length[rows]
             if (table := self._tables[line]) is None:
-                cost[rows] = self._by_dual_prices(line, deadline, own_length)
+                cost[rows] = price_of_time(self._problem, self._plan, route[rows], berths.due[rows], length[rows])
             else:
-                cost[rows] = table.loss(routes.order[route[rows]], self._usable(line, deadline), own_length)
-            cost[rows[own_length > self._room(line, deadline) + timeline.tolerance]] = np.inf
-        return np.where(length > 0, cost, 0.0)
+                cost[rows] = table.loss(order[rows], routes.release[route[rows]], berths.deadline[rows], length[rows])
+        cost = np.where(work > 0, cost + routes.changeover_cost[route] * berths.starts_run, 0.0)
+        return np.where(least_work > berths.space + self._problem.plant.tolerance, np.inf, cost)
 
-    def _usable(self, line: int, deadline: Floats) -> Floats:
-        """A plan made for the errors keeps time in reserve for larger orders, which no rival may count on."""
-        if not self._problem.has_errors:
-            return deadline
-        book, is_here = self._problem.arrays, self._lots.line == line
-        lots, order = self._lots.take(is_here), self._order_of_lot[is_here]
-        spread = lots.machine_time * book.column("demand_error")[order] * (~book.is_agreed | book.is_held)[order]
-        deviations = NormalDist().inv_cdf(max(self._problem.settings.delivery_confidence, 0.5))
-        reserve = np.interp(
-            deadline, np.append(0.0, lots.load), deviations * np.sqrt(np.cumsum(np.append(0, spread**2)))
-        )
-        limits = self._problem.plant.capacity(lots.line, lots.due)
-        planned_load = np.append(0.0, lots.load)[np.searchsorted(np.sort(limits), deadline, side="right")]
-        return np.asarray(np.maximum(deadline - reserve, np.minimum(planned_load, deadline)))
+    def has_estimate(self, route: Ints) -> Bools:
+        plant, priced = self._problem.plant, {value.line for value in self._plan.time_values}
+        by_line = [table is not None or name in priced for table, name in zip(self._tables, plant.names, strict=True)]
+        return np.asarray(np.array(by_line)[self._problem.arrays.routes.line[route]])
 
-    def _room(self, line: int, deadline: Floats) -> Floats:
-        """What agreed terms leave by each deadline."""
-        is_promised = (self._lots.line == line) & self._problem.arrays.is_agreed[self._order_of_lot]
-        lots = self._lots.take(is_promised)
-        limits = np.maximum(
-            self._problem.plant.capacity(lots.line, lots.due), np.where(lots.lateness > 0, lots.load, 0)
-        )
-        in_order = np.argsort(limits, kind="stable")
-        limits, load = limits[in_order], np.cumsum(lots.machine_time[in_order])
-        spare_later = least_from_here_on(np.append(limits - load, np.inf))
-        place = np.searchsorted(limits, deadline, side="right")
-        return np.asarray(np.minimum(deadline - np.append(0.0, load)[place], spare_later[place]))
+    def _deadline(self, route: Ints, due: Floats) -> Floats:
+        book = self._problem.arrays
+        return self._problem.plant.capacity(book.routes.line[route], book.ready_by(book.routes.order[route], due))
 
-    def _by_dual_prices(self, line: int, deadline: Floats, length: Floats) -> Floats:
-        plant = self._problem.plant
-        values = [value for value in self._plan.time_values if value.line == plant.names[line]]
-        if not values:
-            return np.full(len(length), np.nan)
-        marks = np.append(0.0, plant.timelines[line].capacity(np.array([value.due for value in values])))
-        charge = np.append(0.0, np.cumsum(np.diff(marks) * [value.value for value in values]))
-        return np.asarray(np.interp(deadline, marks, charge) - np.interp(deadline - length, marks, charge))
+    def _starts_run(self, route: Ints, deadline: Floats) -> Bools:
+        book, lots = self._problem.arrays, self._lots.take(self._lots.machine_time > 0)
+        order, line = book.routes.order[route], book.routes.line[route]
+        starts = book.family[order] != book.set_up_family[line]
+        made = dict(rows_by_group(book.family[lots.order] * len(book.set_up_family) + lots.line))
+        for run, rows in rows_by_group(book.family[order] * len(book.set_up_family) + line):
+            if run >= 0 and run in made:
+                own = made[run]
+                start, leader = lots.load[own] - lots.machine_time[own], lots.order[own[0]]
+                second = start[lots.order[own] != leader].min(initial=np.inf)
+                starts[rows] &= np.where(order[rows] == leader, second, start[0]) >= deadline[rows]
+        return np.asarray(starts)
 
     def _table_of(self, line: int) -> DisplacementTable | None:
         """Over the line's orders and the rejected ones that it could make. None if it is not a line with few."""
@@ -85,24 +105,30 @@ class TimeCost:
         if not is_small or len(lots) > len(self._plan.accepted) or not problem.plant.total_capacity[line]:
             return None
         is_elsewhere = np.zeros(len(problem.orders), dtype=bool)
-        is_elsewhere[self._order_of_lot[lots.line != line]] = True
+        is_elsewhere[lots.order[lots.line != line]] = True
         is_here = (problem.arrays.routes.line[menu.route] == line) & ~is_elsewhere[menu.order]
         menu = menu.take(is_here & (menu.first_quantity == 0) & (menu.machine_time > 0))
         if len(np.unique(menu.order)) > _MOST_ORDERS_BY_STEPS or len(menu) > _MOST_PAIRS_BY_STEPS:
             return None
-        rivals = list(self._each_rival(line, menu))
-        return DisplacementTable(rivals, float(problem.plant.total_capacity[line]))
+        return DisplacementTable(list(self._each_rival(menu)), float(problem.plant.total_capacity[line]))
 
-    def _each_rival(self, line: int, menu: Menu) -> Iterator[Rival]:
-        book, timeline = self._problem.arrays, self._problem.plant.timelines[line]
-        finish_of = dict(zip(self._order_of_lot.tolist(), self._lots.load.tolist(), strict=True))
+    def _each_rival(self, menu: Menu) -> Iterator[Rival]:
+        """One that is in the plan keeps its stock, and its changeover if it has one."""
+        book, routes = self._problem.arrays, self._problem.arrays.routes
+        lot_of = dict(zip(self._lots.order.tolist(), range(len(self._lots)), strict=True))
         for order, rows in rows_by_group(menu.order):
-            own, deadline, finish = menu.take(rows), timeline.capacity(menu.due[rows]), finish_of.get(order)
-            if book.is_agreed[order]:
-                if finish is None:
+            own, lot = menu.take(rows), lot_of.get(order)
+            deadline, route = self._deadline(own.route, own.due), own.route[0]
+            if lot is None:
+                if book.is_agreed[order]:
                     continue
-                deadline = np.maximum(deadline, finish)
+                finish, stock, starts_run = None, self._free_stock[order], self._starts_run(own.route, deadline)
             else:
-                deadline = self._usable(line, deadline)
-            is_committed = bool(book.is_committed[order]) and finish is not None
-            yield Rival(order, finish, is_committed, own.machine_time, deadline, own.profit)
+                finish, stock = float(self._lots.load[lot]), self._from_stock[order]
+                starts_run = self._lots.setup[lot] > routes.setup_time[route]
+                deadline = np.maximum(deadline, finish * book.is_agreed[order])
+            work = book.lot_times(own.route, own.quantity, 0.0, stock)[1]
+            length = work + routes.changeover_time[route] * starts_run * (work > 0)
+            profit = own.profit - routes.changeover_cost[route] * starts_run * (work > 0)
+            is_committed = bool(book.is_committed[order]) and lot is not None
+            yield Rival(order, finish, is_committed, float(routes.release[route]), length, deadline, profit)

@@ -26,9 +26,12 @@ def open_orders(problem: Problem) -> Ints:
 def walk_away_prices(problem: Problem, menu: Menu, plan: Plan, order: Ints, due: Floats) -> Floats:
     """For each order at its date, in one lot on its best line, and for the quantity that it would then order.
 
-    It is infinite where no price would do, and NaN where there is no estimate.
+    It is infinite where no price would do, and NaN where there is no estimate or the retailer asked for a later date.
     """
-    place, route = problem.arrays.routes_of(order)
+    book = problem.arrays
+    wanted = np.flatnonzero((due >= book.market_due[order]) | ~book.has_asked[order])
+    place, route = book.routes_of(order[wanted])
+    place = wanted[place]
     time_cost, lowest = TimeCost(problem, menu, plan), np.empty(len(route))
     trials = int(np.clip(_TRIALS_IN_ALL // max(len(route), 1), _FEWEST_TRIALS, _MOST_TRIALS))
     for first in range(0, len(route), _CASES_AT_ONCE):
@@ -49,9 +52,10 @@ def counter_worth(problem: Problem, menu: Menu, plan: Plan) -> dict[int, tuple[f
     terms = terms.take(
         is_counter_offer(problem, terms.order, terms.due, terms.quantity, terms.price, terms.first_quantity)
     )
-    time_cost, season_start = TimeCost(problem, menu, plan), np.full(len(terms), float(problem.timeline.season_start))
-    first, last = problem.arrays.lot_times(terms.route, terms.quantity, terms.first_quantity)
-    net = terms.profit - time_cost(terms.route, terms.due, last) - time_cost(terms.route, season_start, first)
+    time_cost, sizes = TimeCost(problem, menu, plan), (terms.quantity, terms.first_quantity)
+    first, last = (time_cost.berths(terms.route, due) for due in (problem.arrays.first_due[terms.order], terms.due))
+    for_first = np.where(terms.first_quantity > 0, time_cost(first, *sizes, lot=0), 0.0)
+    net = terms.profit - for_first - time_cost(last, *sizes)
     rising = np.argsort(np.nan_to_num(net, nan=-np.inf), kind="stable").tolist()
     return {int(terms.order[row]): (float(terms.profit[row]), float(net[row])) for row in rising}
 
@@ -67,12 +71,12 @@ def _price_chosen_freely(problem: Problem, plan: Plan, order: Ints, due: Floats)
 
 def _lowest_paying_price(problem: Problem, time_cost: TimeCost, cases: Prospects, route: Ints, trials: int) -> Floats:
     book, retailer, step = problem.arrays, cases.retailer, problem.settings.price_step
+    berths = time_cost.berths(route, cases.due)
 
     def pays(ticks: Numbers) -> Bools:
         price = price_of_ticks(ticks, step)
         quantity = retailer.quantity(price) * (cases.share > 0)
-        routes, dates = np.resize(route, quantity.size), np.resize(cases.due, quantity.size)
-        cost = time_cost(routes, dates, book.machine_time(routes, quantity.ravel())).reshape(quantity.shape)
+        cost = time_cost(berths.take(np.arange(quantity.size) % len(route)), quantity.ravel()).reshape(quantity.shape)
         return np.asarray((quantity > 0) & (book.profit(route, quantity, price) >= cost))
 
     low = np.floor(np.maximum(book.routes.unit_cost[route] - step / 2, retailer.salvage_value) / step + 1e-9) + 1
@@ -81,5 +85,5 @@ def _lowest_paying_price(problem: Problem, time_cost: TimeCost, cases: Prospects
     is_paying, case = pays(tried), np.arange(len(route))
     first = is_paying.argmax(axis=0)
     ticks = least_whole(pays, np.where(first > 0, tried[first - 1, case] + 1, low), tried[first, case])
-    is_unknown = np.isnan(time_cost(route, cases.due, np.full(len(route), problem.plant.tolerance / 2)))
+    is_unknown = ~time_cost.has_estimate(route)
     return np.where(is_paying.any(axis=0), price_of_ticks(ticks, step), np.where(is_unknown, np.nan, np.inf))
