@@ -10,7 +10,6 @@ from dtdp_xl.model.plan import Solution, named_contracts
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract, Method
 from dtdp_xl.planning.planner import check_contracts, plan_contracts
-from dtdp_xl.simulation.confidence import confidence_warnings
 from dtdp_xl.simulation.forecasts import stress_test
 from dtdp_xl.solve.control import Reporter
 
@@ -36,7 +35,6 @@ def solve_problem(
     warnings = (
         *solution.warnings,
         *promise_warnings(problem, {plan.contract: plan.broken_promises for plan in plans}, plans),
-        *confidence_warnings(problem, plans),
         *problem.warnings,
         *plan_warnings(problem, plans),
     )

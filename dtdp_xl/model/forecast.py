@@ -13,23 +13,25 @@ _STANDARD_ERRORS = 2.0
 
 
 class Errors(NamedTuple):
-    """The three errors, each as a coefficient of variation."""
+    """The four errors, each as a coefficient of variation."""
 
     demand_error: float
     retail_price_error: float
     waiting_error: float
+    season_error: float = 0.0
 
 
-ORDINARY_ERRORS = Errors(0.10, 0.05, 0.20)
+ORDINARY_ERRORS = Errors(0.20, 0.05, 0.20, 0.05)
 
 
 @dataclass(frozen=True)
 class Forecast:
     """`profits` has the manufacturer's profit in each season. The other tuples follow the plan's accepted orders.
 
-    `chance_on_time` is the chance that all of an order is made by its due date, given that it is accepted, and
-    `order_profits` is what each order adds to the expected profit. `late_offers` counts the offers for a later date
-    than market terms have, and `refused_share` is the share of those that is refused in a mean season.
+    `chance_on_time` is the chance that what an order is supplied comes by its due date, given that it is accepted: 1
+    for a guarantee that is kept. `order_profits` is what each order adds to the expected profit. `late_offers` counts
+    the offers for a later date than market terms have, and `refused_share` is the share of those that is refused in a
+    mean season.
 
     `retailer_profit` is the mean total of the retailers who accept, with the penalties that they are paid and the
     sales that late goods cost them. `retailer_floor` is what market terms, on time, would leave those retailers.
@@ -73,7 +75,7 @@ class Forecast:
 
     @property
     def orders_late(self) -> float:
-        """How many orders are late or short in a mean season."""
+        """How many orders are late in a mean season."""
         chances = zip(self.chance_accepted, self.chance_on_time, strict=True)
         return math.fsum(accepted * (1 - on_time) for accepted, on_time in chances)
 

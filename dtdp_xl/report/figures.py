@@ -31,7 +31,7 @@ class Figure(NamedTuple):
 def typed_figures(problem: Problem, plan: Plan) -> Iterator[Figure]:
     """Rows 5 to 31, which never move. A plan that is chosen for its expected profit has no bound on that."""
     book, timeline, accepted, units = problem.arrays, problem.timeline, plan.accepted, Units(problem.timeline)
-    late = sum(planned.lateness > 0 or planned.due > timeline.season_start for planned in accepted)
+    late = sum(planned.lateness > 0 or planned.due > book.first_due[planned.order] for planned in accepted)
     discounts = (planned.quantity * (book.market_price[planned.order] - planned.price) for planned in accepted)
     yield Figure("Manufacturer" + ", on the typed figures" * bool(plan.forecast))
     yield Figure("Profit", plan.profit, MONEY)
@@ -42,7 +42,10 @@ def typed_figures(problem: Problem, plan: Plan) -> Iterator[Figure]:
 
     yield Figure("Orders")
     yield Figure("Accepted", len(accepted), COUNT)
-    yield Figure("Delivered by season start", len(accepted) - late, COUNT)
+    has_requests = not np.isnan(book.column("requested_date")).all()
+    yield Figure(
+        "Delivered by the date asked for" if has_requests else "Delivered by season start", len(accepted) - late, COUNT
+    )
     yield Figure("Delivered later", late, COUNT)
     yield Figure("Rejected", len(problem.orders) - len(accepted), COUNT)
     yield Figure("Units made", sum(planned.quantity for planned in accepted), COUNT)
@@ -95,6 +98,13 @@ def forecast_figures(forecast: Forecast, other: Forecast | None) -> Iterator[Fig
     yield Figure("Orders late in an average season", forecast.orders_late, _MEAN_COUNT)
     yield Figure("Retailers' expected gain over their floor", gain, MONEY)
     yield Figure("Expected profit and that gain together", forecast.expected_profit + gain, MONEY)
+
+
+def fill_figures(forecast: Forecast) -> Iterator[Figure]:
+    """For a plan that is judged by simulation."""
+    yield Figure("Guarantees and extras")
+    yield Figure("Fill: share of the units wanted that we supply", forecast.expected_fill, PERCENT)
+    yield Figure("Lowest fill of any order", min(forecast.order_fills, default=None), PERCENT)
 
 
 def stress_figures(plan: Plan, forecast: Forecast) -> Iterator[Figure]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from dtdp_xl.advice.orders.outlook import gain_after_waiting
 from dtdp_xl.advice.orders.standing import OPEN_OFFERS, Standing, standings
-from dtdp_xl.advice.quoting.headroom import largest_quantities
 from dtdp_xl.cells.page import Value
 from dtdp_xl.model.menu import Menu
+from dtdp_xl.model.order import Order
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
@@ -27,7 +27,11 @@ _NEW = (Standing.ACCEPTED, Standing.COUNTER_TAKEN)
 
 
 class QuoteRow(NamedTuple):
-    """A field that does not apply is None. `ready` and `first_ready` are when a late delivery is expected."""
+    """A field that does not apply is None. `ready` and `first_ready` are when a late delivery is expected.
+
+    `is_open` marks an offer that awaits a reply and is planned on time. Its quantity is `guaranteed` unless its date
+    may be missed at a penalty.
+    """
 
     product: str | None
     option: str
@@ -39,12 +43,17 @@ class QuoteRow(NamedTuple):
     value: float | None = None
     first_quantity: float | None = None
     first_due: Value = None
-    largest_quantity: float | None = None
+    guaranteed: float | None = None
     penalty: float | None = None
     ready: Value = None
     valid_until: Value = None
     order_id: str | None = None
     first_ready: Value = None
+    asked_quantity: float | None = None
+    asked_due: Value = None
+    asked_price: float | None = None
+    extra: float | None = None
+    is_open: bool = False
 
     @property
     def has_terms(self) -> bool:
@@ -55,9 +64,9 @@ class QuoteRow(NamedTuple):
 def quote_blocks(problem: Problem, plan: Plan, alternatives: Menu | None) -> dict[str, list[QuoteRow]]:
     """Each retailer's rows, which may be none. Retailers come in the order of the book, those with no offer last."""
     standing, rows_of = standings(problem, plan), {}
-    for planned, largest in zip(plan.accepted, largest_quantities(problem, plan).tolist(), strict=True):
+    for planned in plan.accepted:
         if standing[planned.order] in _OPTIONS:
-            rows_of[planned.order] = [_row(problem, plan, planned, standing[planned.order], largest)]
+            rows_of[planned.order] = [_row(problem, plan, planned, standing[planned.order])]
     if problem.settings.show_retailer_profit:
         for planned, gain in zip(plan.accepted, gain_after_waiting(problem, plan).tolist(), strict=True):
             if standing[planned.order] in OPEN_OFFERS and not problem.arrays.is_firm[planned.order]:
@@ -70,32 +79,47 @@ def quote_blocks(problem: Problem, plan: Plan, alternatives: Menu | None) -> dic
     for number, order in enumerate(problem.orders):
         if standing[number] in _OPTIONS:
             option = "To be confirmed" if standing[number] is Standing.BROKEN else NOT_QUOTED
-            blocks[order.retailer] += rows_of.get(number) or [QuoteRow(order.product, option, order_id=order.order_id)]
+            blocks[order.retailer] += rows_of.get(number) or [_request(problem, order, option)]
     return dict(sorted(blocks.items(), key=lambda block: not any(row.has_terms for row in block[1])))
 
 
-def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing, largest: float) -> QuoteRow:
-    order, timeline, first_due = problem.orders[planned.order], problem.timeline, planned.lots[0].due
-    is_fwpt_offer = plan.contract is Contract.FWPT and standing is Standing.ACCEPTED
-    *first_ready, ready = (
-        timeline.shown(math.ceil(lot.finish) if timeline.calendar else lot.finish) if lot.lateness else None
-        for lot in planned.lots
-    )
+def _request(problem: Problem, order: Order, option: str) -> QuoteRow:
+    """A row with what the retailer has asked for, and no terms yet."""
+    has_asked = order.order_quantity or order.requested_date is not None
     return QuoteRow(
         order.product,
-        _OPTIONS[standing],
-        planned.price,
-        timeline.shown(planned.due),
-        planned.quantity,
+        option,
+        order_id=order.order_id,
+        asked_quantity=order.wanted_quantity or order.order_quantity,
+        asked_due=None if order.requested_date is None else problem.timeline.shown(order.requested_date),
+        asked_price=order.market_price if has_asked else None,
+    )
+
+
+def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing) -> QuoteRow:
+    order, timeline, first_due = problem.orders[planned.order], problem.timeline, planned.lots[0].due
+    has_penalty = order.agreed_with_penalty or (plan.contract is Contract.FWPT and standing is Standing.ACCEPTED)
+    is_open = standing in OPEN_OFFERS and not planned.lateness
+    *first_ready, ready = (
+        timeline.shown((math.ceil(lot.finish) if timeline.calendar else lot.finish) + order.transit_days)
+        if lot.lateness
+        else None
+        for lot in planned.lots
+    )
+    return _request(problem, order, _OPTIONS[standing])._replace(
+        price=planned.price,
+        due=timeline.shown(planned.due),
+        quantity=planned.quantity,
         value=planned.price * planned.quantity,
-        largest_quantity=None if math.isnan(largest) else largest,
+        guaranteed=planned.quantity if is_open and not has_penalty else None,
         first_quantity=planned.first_quantity or None,
         first_due=timeline.shown(first_due) if planned.first_quantity else None,
-        penalty=(order.tardiness_cost or None) if is_fwpt_offer or order.agreed_with_penalty else None,
+        penalty=(order.tardiness_cost or None) if has_penalty else None,
         ready=ready,
         first_ready=next(iter(first_ready), None),
         valid_until=timeline.shown(problem.valid_until(first_due)) if standing in _NEW else None,
-        order_id=order.order_id,
+        extra=planned.extra or None,
+        is_open=is_open,
     )
 
 

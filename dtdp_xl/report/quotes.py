@@ -17,7 +17,7 @@ from dtdp_xl.report.quote_rows import ALTERNATIVE, QuoteRow, quote_blocks
 from dtdp_xl.report.wording import Units, price_format
 
 _ALWAYS = ("product", "option", "price", "due", "quantity", "profit", "floor", "value")
-# Formulas may point at the retailer's two profits, so their columns stay, empty and this narrow, when not shown.
+# Formulas may point at any column, so one that is not shown may have to keep its place, empty and this narrow.
 _HAIRLINE = 0.1
 _LEAST_WIDTH, _WIDEST_PORTRAIT = 12, 120
 _LABEL = Style(color=layout.GREY)
@@ -54,6 +54,7 @@ class _Quotes:
     def __init__(self, problem: Problem, reference: str) -> None:
         self._problem, self._settings, self._reference = problem, problem.settings, reference
         self._units = Units(problem.timeline)
+        self._has_transit = problem.arrays.column("transit_days").any()
         clock_period = "working day" if problem.timeline.calendar else "time unit"
         self._period = "calendar day" if problem.plant.counts_days else clock_period
 
@@ -90,23 +91,29 @@ class _Quotes:
             "value": ("Order value", COUNT if prices == COUNT else MONEY),
             "first_quantity": ("Units in first delivery", COUNT),
             "first_due": ("First delivery due", dates),
-            "largest_quantity": ("Largest quantity", COUNT),
+            "guaranteed": ("Guaranteed quantity", COUNT),
             "penalty": ("Penalty for lateness", price_format(list(filter(None, values["penalty"])), 0.01)),
             "first_ready": ("First delivery expected", dates),
             "ready": ("Expected delivery", dates),
             "valid_until": ("Valid until", dates),
             "order_id": ("Order ID", None),
+            "asked_quantity": ("Quantity you asked for", COUNT),
+            "asked_due": ("Date you asked for", dates),
+            "asked_price": ("Market price", price_format(list(filter(None, values["asked_price"])), step)),
+            "extra": ("Extra units granted", COUNT),
         }
-        used = {name for name in titles if name in _ALWAYS or any(values[name])}
+        used = {name for name in titles if name in _ALWAYS or _is_filled(rows, name)}
         if all(len(_last_days(own)) <= 1 for own in blocks.values()):
             used.discard("valid_until")
-        hidden = () if self._settings.show_retailer_profit else ("profit", "floor")
+        hidden = set() if self._settings.show_retailer_profit else {"profit", "floor"}
+        if any(values["is_open"]) and "guaranteed" not in used:
+            hidden.add("guaranteed")
         return {
             name: None
             if name in hidden
             else TableColumn(title, values[name], number_format, is_centred=name == "order_id")
             for name, (title, number_format) in titles.items()
-            if name in used
+            if name in used | hidden
         }
 
     def _add_quote(
@@ -115,7 +122,7 @@ class _Quotes:
         offers = sum(row.has_terms for row in rows)
         sender = f" from {self._settings.company_name}" if self._settings.company_name else ""
         layout.add_title(page, f"Quote for {retailer}{sender}" if offers else f"{retailer}: not quoted")
-        shown = {name for name in columns if name in _ALWAYS or any(getattr(row, name) for row in rows)}
+        shown = {name for name in columns if name in _ALWAYS or _is_filled(rows, name)}
         titles = [column.title if column and name in shown else None for name, column in columns.items()]
         header = layout.add_row(page, titles, layout.HEADER)
         page.heights[header.top] = (3 if columns["profit"] else 2) * layout.LINE_HEIGHT + 3
@@ -148,15 +155,18 @@ class _Quotes:
     def _conditions(self, rows: list[QuoteRow]) -> Iterator[str]:
         yield "Prices are per unit."
         if self._problem.timeline.calendar:
-            yield "Goods are ready by the morning of the due date."
+            verb = "reach you" if self._has_transit else "are ready"
+            yield f"Goods {verb} by the morning of the due date."
         if any(row.first_quantity for row in rows):
             yield "Where a first delivery is shown, the rest follows by the due date."
-            yield "Any other quantity is split in the same proportion."
-        if any(row.largest_quantity for row in rows):
+            yield "A smaller quantity is split in the same proportion, and any extra units come with the rest."
+        if any(row.guaranteed for row in rows):
             yield (
-                "The due date holds for up to the largest quantity on our schedule at the date of this quote. "
-                "We reserve time for the expected quantity, so please confirm a larger order with us."
+                "We guarantee the quantity shown by its due date, and you may order less at the same price. "
+                "If you want more, tell us how many: we will supply them where we have room, and confirm it."
             )
+        if any(row.extra for row in rows):
+            yield "Extra units that we have granted are included in the quantity, on the same terms."
         if any(row.penalty for row in rows):
             yield f"The penalty is what we pay you for each unit and each {self._period} after the due date."
         if any(row.first_ready for row in rows):
@@ -168,6 +178,10 @@ class _Quotes:
         if any(row.profit is not None for row in rows):
             yield "Profits are our estimates of your average, not guarantees."
             yield "Market terms are the market price, with no wait."
+
+
+def _is_filled(rows: list[QuoteRow], name: str) -> bool:
+    return any(getattr(row, name) is not None for row in rows)
 
 
 def _total(rows: list[QuoteRow]) -> float:

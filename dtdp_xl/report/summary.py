@@ -62,6 +62,8 @@ def summary_page(solution: Solution, reference: str) -> Page:
     if len(problem.lines) > 1:
         add_section(partial(figures.line_figures, problem))
     _add_bottlenecks(page, solution)
+    _add_fill(page, solution)
+    _add_assumptions(page, solution)
     if chart_row:
         _add_chart(page, solution, chart_row)
     return page
@@ -91,6 +93,8 @@ def _say_scope(solution: Solution) -> str:
         sentences.append("To make the quotes under FWPT, set Quote under to fwpt on Settings.")
     if solution.plans[0].forecast:
         sentences.append("The verdict goes by the expected profits, which follow the figures as typed.")
+    if problem.assumptions:
+        sentences.append(f"The foot of this sheet lists {say_count(len(problem.assumptions), 'figure')} from Settings.")
     if solution.warnings:
         sentences.append(f"See the {say_count(len(solution.warnings), 'warning')} below.")
     return " ".join(sentences)
@@ -139,14 +143,32 @@ def _add_stress_test(page: Page, solution: Solution, test: StressTest) -> None:
     if not columns:
         return
     _add_comparison(page, columns)
-    demand, price, waiting = (f"{error:.0%}" for error in test.errors)
+    demand, price, waiting, season = (f"{error:.0%}" for error in test.errors)
     layout.add_note(
         page,
         f"These plans take every figure as exact. This rough test supposes that each retailer's demand is off by "
-        f"about {demand}, its retail price by {price} and the sales that it loses by waiting by {waiting}. To plan for "
-        f"that, put Demand error {demand}, Retail price error {price} and Waiting error {waiting} on Settings, "
-        "and solve again. Delivery confidence then says how sure each date must be.",
+        f"about {demand}, its retail price by {price}, the sales that it loses by waiting by {waiting} and the whole "
+        f"season by {season}. To plan for that, put Demand error {demand}, Retail price error {price}, Waiting error "
+        f"{waiting} and Season error {season} on Settings, and solve again.",
     )
+
+
+def _add_fill(page: Page, solution: Solution) -> None:
+    columns = {plan.contract: list(figures.fill_figures(plan.forecast)) for plan in solution.plans if plan.forecast}
+    if columns:
+        _add_comparison(page, columns)
+        layout.add_note(
+            page,
+            "A DTDP quote guarantees its quantity by its date. A retailer that turns out to want more gets it only "
+            "where there is room.",
+        )
+
+
+def _add_assumptions(page: Page, solution: Solution) -> None:
+    if solution.problem.assumptions:
+        _add_heading(page, ["Taken from Settings, where an order gives no figure", None, None, None])
+    for label, words in solution.problem.assumptions:
+        layout.add_note(page, f"{label}: {words}", TEXT)
 
 
 def _add_splits(page: Page, solution: Solution) -> None:

@@ -4,7 +4,14 @@ import math
 from collections.abc import Iterator
 
 from dtdp_xl.advice.orders.outlook import gain_after_waiting
-from dtdp_xl.advice.verdict.comparison import SMALL_LEAD, Conclusion, Verdict, judged_profit, verdict_of
+from dtdp_xl.advice.verdict.comparison import (
+    SMALL_LEAD,
+    Conclusion,
+    Verdict,
+    judged_profit,
+    ran_out_of_time,
+    verdict_of,
+)
 from dtdp_xl.advice.verdict.fairness import closure_warning, finer_price_step, late_for_free, rounding_loss
 from dtdp_xl.advice.verdict.warnings import why_nothing_is_accepted
 from dtdp_xl.model.plan import Plan, Solution
@@ -16,6 +23,13 @@ from dtdp_xl.report.wording import say_count, say_money, say_percent
 
 def say_verdict(solution: Solution) -> str:
     """A few sentences, of which the first says which contract earns more."""
+    gap = solution.problem.settings.gap
+    cut_short = " and ".join(plan.contract.name for plan in solution.plans if ran_out_of_time(plan, gap))
+    caution = f" The Time limit cut the search short under {cut_short}, so a longer one may find a better plan."
+    return _say_outcome(solution) + caution * bool(cut_short)
+
+
+def _say_outcome(solution: Solution) -> str:
     problem, dtdp, fwpt, first = solution.problem, solution.dtdp, solution.fwpt, solution.plans[0]
     if not any(plan.accepted for plan in solution.plans):
         contracts = "either contract" if dtdp and fwpt else first.contract.name

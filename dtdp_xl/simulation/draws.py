@@ -3,7 +3,6 @@
 import hashlib
 from enum import IntEnum
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,19 +16,11 @@ _LEAST_CHANCE = 1e-12
 
 
 class Purpose(IntEnum):
-    """A plan is judged on other draws than those that chose it, since it is bound to suit those."""
+    """Prices are judged on other draws than those that set them, since they are bound to suit those."""
 
-    CHOOSING = 1
+    PRICING = 1
     JUDGING = 2
     EXPLAINING = 3
-
-
-class Sample(NamedTuple):
-    """`draws` versions of each retailer, combined into `seasons`. Each version is in equally many of them."""
-
-    purpose: Purpose
-    draws: int
-    seasons: int
 
 
 def affordable(budget: float, cost: Numbers, least: int, most: int) -> int:
@@ -50,8 +41,13 @@ def lognormal_factors(errors: Floats, shifts: Floats, count: int) -> Floats:
     """
     chance = _halton_points(count)[:, None, :] + shifts[:, :, None]
     chance -= chance >= 1
-    spread = np.sqrt(np.log1p(errors**2))[:, :, None]
-    score = scipy.special.ndtri(np.clip(chance, _LEAST_CHANCE, 1 - _LEAST_CHANCE, out=chance), out=chance)
+    return lognormal_quantiles(errors[:, :, None], chance)
+
+
+def lognormal_quantiles(error: Numbers, chance: Floats) -> Floats:
+    """Of the factor with mean 1 whose coefficient of variation is `error`."""
+    spread = np.sqrt(np.log1p(error**2))
+    score = scipy.special.ndtri(np.clip(chance, _LEAST_CHANCE, 1 - _LEAST_CHANCE))
     return np.asarray(np.exp(spread * (score - spread / 2)))
 
 

@@ -1,70 +1,57 @@
-"""The versions of every retailer in a book that a simulation draws on."""
+"""Every retailer of a book, as it turns out in each simulated season."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dtdp_xl.model.arrays import Floats
+from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.forecast import Errors
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.problem import ERRORS, Problem
 from dtdp_xl.simulation.declined_quotes import believe_refusals
-from dtdp_xl.simulation.draws import Sample, generator_for, lognormal_factors
+from dtdp_xl.simulation.draws import Purpose, generator_for, lognormal_factors, lognormal_quantiles
 from dtdp_xl.simulation.retailers import Answers, TrueRetailers, answers_to, is_certain
 
 _CELLS_AT_ONCE = 100_000
 
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:
-    """The rows of a table in parts that are small enough to stay in the processor's cache."""
+    """The rows of a table in parts that are small enough to stay in the processor's cache. There is at least one."""
     size = max(_CELLS_AT_ONCE // columns, 1)
-    return (slice(start, start + size) for start in range(0, rows, size))
+    return (slice(start, start + size) for start in range(0, max(rows, 1), size))
 
 
 class Population:
-    """`retailers` has a row for each order of the book. `errors` take the place of the book's own.
+    """`retailers` has a row for each order and a column for each season. `errors` take the place of the book's own."""
 
-    `own_number` is a random number from 0 to 1 for each order, which tells orders apart without regard to their rows.
-    """
-
-    def __init__(self, problem: Problem, sample: Sample, errors: Errors | None = None) -> None:
-        self.problem, self.sample = problem, sample
+    def __init__(self, problem: Problem, purpose: Purpose, seasons: int, errors: Errors | None = None) -> None:
+        self.problem, self.seasons = problem, seasons
         count = len(problem.orders)
-        errors_by_order = np.array([problem.arrays.column(name) for name in ERRORS])
-        if errors:
-            errors_by_order[:] = np.array(errors)[:, None]
-        self._generators = [generator_for(order, sample.purpose) for order in problem.orders]
-        shifts = np.array([generator.random(len(ERRORS)) for generator in self._generators]).T
-        self.own_number: Floats = shifts[0]
-        factors = lognormal_factors(errors_by_order, shifts, sample.draws)
-        believe_refusals(problem, errors_by_order, self._generators, factors)
-        parts = blocks(count, sample.draws)
+        *by_order, season_error = errors or (*map(problem.arrays.column, ERRORS), problem.settings.season_error)
+        own_errors = np.array([np.broadcast_to(error, count) for error in by_order], dtype=float)
+        generators = [generator_for(order, purpose) for order in problem.orders]
+        shifts = np.array([generator.random(len(own_errors)) for generator in generators]).T
+        factors = lognormal_factors(own_errors, shifts, seasons)
+        believe_refusals(problem, own_errors, generators, factors)
+        # All orders share the same points, so each takes them in a sequence of its own.
+        for number, generator in enumerate(generators):
+            factors[:, number] = factors[:, number, generator.permutation(seasons)]
+        factors[0] *= lognormal_quantiles(season_error, (np.arange(seasons) + 0.5) / seasons)
         self.retailers = TrueRetailers.joined(
-            [TrueRetailers.of(problem, np.arange(count)[part], factors[:, part]) for part in parts]
+            [TrueRetailers.of(problem, np.arange(count)[part], factors[:, part]) for part in blocks(count, seasons)]
         )
 
-    @cached_property
-    def draw_in_season(self) -> NDArray[np.int16]:
-        """By order and season: the version that turns up. Each run of `draws` seasons has every version once."""
-        runs = np.arange(self.sample.seasons).reshape(-1, self.sample.draws) % self.sample.draws
-        table = np.empty((len(self._generators), self.sample.seasons), dtype=np.int16)
-        for row, generator in zip(table, self._generators, strict=True):
-            row[:] = generator.permuted(runs, axis=1).ravel()
-        return table
-
-    def answers(self, terms: Menu, draws: int | None = None) -> Answers:
-        """From the first `draws` versions of each row's retailer, or from all."""
-        draws = draws or self.sample.draws
-        place: slice | NDArray[np.intp] = slice(None)
+    def answers(self, terms: Menu) -> Answers:
+        """By row of the terms and season."""
+        place: slice | Ints = slice(None)
         if len(self.problem.plant) > 1:
             # The line makes no difference to a retailer.
             seen = np.array([terms.order, terms.due, terms.price, terms.quantity, terms.first_quantity])
             _, distinct, inverse = np.unique(seen, axis=1, return_index=True, return_inverse=True)
             terms, place = terms.take(distinct), inverse.ravel()
-        certain, parts = is_certain(self.problem, terms), []
-        for part in blocks(max(len(terms), 1), draws):
-            retailers = self.retailers.versions(terms.order[part], slice(draws))
-            parts.append(answers_to(self.problem, retailers, terms.take(part), certain[part]))
+        certain = is_certain(self.problem, terms)
+        parts = [
+            answers_to(self.problem, self.retailers.take(terms.order[part]), terms.take(part), certain[part])
+            for part in blocks(len(terms), self.seasons)
+        ]
         return Answers.joined(parts).take(place)

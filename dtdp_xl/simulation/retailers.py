@@ -8,6 +8,7 @@ import numpy as np
 
 from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints
 from dtdp_xl.model.demand import Demand, Distribution, NegativeBinomial, Poisson
+from dtdp_xl.model.implied_demand import still_asking
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.negotiation import is_counter_offer
 from dtdp_xl.model.newsvendor import Newsvendor
@@ -41,20 +42,26 @@ class TrueRetailers(Columns):
 
     @classmethod
     def of(cls, problem: Problem, order: Ints, factors: Floats) -> Self:
-        """`factors` has the three tables."""
-        book = problem.arrays
-        retailers = cls(order, *factors, *np.empty((2, *factors.shape[1:])))
-        share, price = retailers.share_left(problem, book.market_due[order]), book.market_price[order, None]
-        for rows, family in retailers.newsvendors(problem):
+        """`factors` has the three tables. A retailer that has asked for a quantity has the demand that leads to it."""
+        book, (demand, retail_price, waiting) = problem.arrays, factors
+        asked, price = book.most_quantity[order, None], book.market_price[order, None]
+        retailers = cls(
+            order, np.where(asked < np.inf, 1.0, demand), retail_price, waiting, *np.empty((2, *demand.shape))
+        )
+        share = retailers.share_left(problem, book.market_due[order])
+        for rows, typed in retailers.newsvendors(problem):
+            family = still_asking(typed, price[rows])
+            if family is not typed:
+                retailers.demand[rows] *= family.demand.mean / typed.demand.mean
             supplied = family.left(share[rows])
-            retailers.market_quantity[rows] = quantity = supplied.quantity(price[rows]) * (share[rows] > LEAST_SHARE)
-            retailers.floor[rows] = supplied.profit(quantity, price[rows])
+            quantity = np.where(asked[rows] < np.inf, asked[rows], supplied.quantity(price[rows]))
+            retailers.market_quantity[rows] = quantity = quantity * (share[rows] > LEAST_SHARE)
+            retailers.floor[rows] = supplied.profit(quantity, price[rows]) * ~book.is_firm[order[rows], None]
         return retailers
 
-    def versions(self, rows: Ints, draws: Ints | slice) -> Self:
-        """Some draws of some rows. With an array of `draws`, each row has its own one."""
-        index = (rows, draws) if isinstance(draws, slice) else (rows[:, None], draws[:, None])
-        tables = {name: table[index] for name, table in vars(self).items() if name != "order"}
+    def in_seasons(self, rows: Ints, seasons: Ints) -> Self:
+        """Each of these rows in its own one season."""
+        tables = {name: table[rows, seasons, None] for name, table in vars(self).items() if name != "order"}
         return type(self)(self.order[rows], **tables)
 
     def share_left(self, problem: Problem, time: Floats) -> Floats:
@@ -71,7 +78,7 @@ class TrueRetailers(Columns):
             yield rows, replace(typed, demand=_scaled(typed.demand, self.demand[rows]), retail_price=price)
 
     def profit(self, problem: Problem, arrival: Floats, price: Floats, quantity: Floats, first: Floats) -> Floats:
-        """Eq. (3) for goods that come at `arrival`, but for the `first` units, which come by the season start."""
+        """Eq. (3) for goods that come at `arrival`, but for the `first` units, which come on market terms' date."""
         book, profit = problem.arrays, np.empty(quantity.shape)
         share, is_split = self.share_left(problem, arrival), first.any(axis=1)
         for rows, family in self.newsvendors(problem):
@@ -96,10 +103,6 @@ class Answers(Columns):
     first_quantity: Floats
     surplus: Floats
 
-    def lots(self) -> tuple[Floats, Floats]:
-        """The units that are ordered for the first lot and for the last."""
-        return self.first_quantity * self.accepts, (self.quantity - self.first_quantity) * self.accepts
-
 
 def answer_cost(problem: Problem) -> Floats:
     """By order: the work of one answer to a whole delivery."""
@@ -107,10 +110,11 @@ def answer_cost(problem: Problem) -> Floats:
 
 
 def is_certain(problem: Problem, terms: Menu) -> Bools:
-    """The terms that are neither refused nor varied: agreed ones, and the retailer's own counter-offer."""
+    """The terms that are neither refused nor varied: agreed ones, and those that the retailer has named itself."""
     book, order = problem.arrays, terms.order
     # No quantity follows from a held quote without the retailer's figures, or at the salvage value.
     is_open = book.is_held[order] & ~book.is_firm[order] & (terms.price > book.column("salvage_value")[order])
+    is_open &= np.isnan(book.column("wanted_quantity"))[order]
     is_counter = is_counter_offer(problem, order, terms.due, terms.quantity, terms.price, terms.first_quantity)
     return np.asarray((book.is_agreed[order] & ~is_open) | is_counter)
 
@@ -128,7 +132,7 @@ def answers_to(problem: Problem, retailers: TrueRetailers, terms: Menu, certain:
         quantity[priced[places]] = family.left(share[places]).quantity(terms.price[priced[places], None])
     pack = book.column("case_pack")[order[is_split], None]
     first_cases = quantity[is_split] / pack * terms.first_quantity[is_split, None] / terms.quantity[is_split, None]
-    first[is_split] = np.ceil(first_cases * (1 - 1e-12)) * pack
+    first[is_split] = np.minimum(np.ceil(first_cases * (1 - 1e-12)) * pack, quantity[is_split])
     quantity[certain], first[certain] = terms.quantity[certain, None], terms.first_quantity[certain, None]
 
     surplus, rows = np.zeros(quantity.shape), np.flatnonzero(~is_market | certain)

@@ -1,125 +1,119 @@
-"""The plant's side of the simulated seasons: each line makes what was ordered, in the planned sequence."""
-
-from dataclasses import dataclass
+"""The plant's side of the simulated seasons: what each retailer is supplied, when, and what that earns."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
+from dtdp_xl.model.arrays import Floats, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import tardiness_penalty
-from dtdp_xl.simulation.population import Population, blocks
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.plan_arrays import LotArrays, planned_column
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.schedule import finish_by, may_be_late
+from dtdp_xl.simulation.draws import affordable
+from dtdp_xl.simulation.line import Line, LineLots
 from dtdp_xl.simulation.retailers import Answers
 
-
-@dataclass(frozen=True, eq=False)
-class PlannedLots(Columns):
-    """In each line's production sequence. `place` is a lot's row of the terms."""
-
-    place: Ints
-    is_first: Bools
-    may_be_late: Bools
+# The work of granting extras. Where it does not pay for a turn for each order, orders of like margin share a turn.
+_WORK, _FEWEST_TURNS, _MOST_TURNS = 4e6, 8, 64
 
 
 class Seasons:
-    """What becomes of a plan in each season of a population.
+    """What becomes of a plan. Tables have a row for each accepted order, as `terms` does, and a column for each season.
 
-    `profits` is by season, and `lot_profits` has each lot's mean. `lateness_cost` is what penalties and unmade units
-    take from a mean season. `overrun` is by lot and season: the machine time by
-    which the lot misses its due date or the end of production. It is negative for a lot with time to spare, and minus
-    infinity for one that is not ordered or is ready.
-
-    `sold`, `penalty` and `load` are by lot too, for the first run of seasons, in which each draw turns up once.
+    `supplied` is the units that the order gets, and `profit` the manufacturer's after the `penalty`. `arrival` is when
+    the order's last lot reaches the retailer, where `is_late`.
     """
 
-    def __init__(self, population: Population, terms: Menu, answers: Answers, lots: PlannedLots) -> None:
-        problem, sample = population.problem, population.sample
-        self._population, self._answers, self._lots = population, answers, lots
-        self._terms = terms.take(lots.place)
-        self.line = problem.arrays.routes.line[self._terms.route]
-        self.due = np.where(lots.is_first, problem.timeline.season_start, self._terms.due)
-        self._limit = problem.plant.signed_capacity(self.line, self.due)
-        self.profits, self.lot_profits = np.zeros(sample.seasons), np.zeros(len(lots))
-        self.lateness_cost = 0.0
-        self.overrun: NDArray[np.float32] = np.empty((len(lots), sample.seasons), dtype=np.float32)
-        self.sold, self.penalty, self.load = np.empty((3, len(lots), sample.draws))
-        for line, own in rows_by_group(self.line):
-            load = np.zeros(sample.seasons)
-            for part in blocks(len(own), sample.seasons):
-                load = self._make(line, own[part], load)
+    def __init__(self, problem: Problem, plan: Plan, terms: Menu, answers: Answers) -> None:
+        book, lots = problem.arrays, LotArrays.of(problem, plan)
+        self._problem, self._terms = problem, terms
+        self._is_soft = may_be_late(problem, plan.contract, terms)
+        self._finish_by = finish_by(problem, plan.contract, terms)
+        self._margin = terms.price - book.routes.unit_cost[terms.route]
+        self._turns = affordable(_WORK, answers.quantity.size, _FEWEST_TURNS, _MOST_TURNS)
 
-    def worst_overrun(self) -> NDArray[np.float32]:
-        """By row of the terms and season: the larger overrun of an order's lots."""
-        lots = self._lots
-        worst = np.empty((len(self._answers), self.overrun.shape[1]), dtype=np.float32)
-        worst[lots.place[~lots.is_first]] = self.overrun[~lots.is_first]
-        split = lots.place[lots.is_first]
-        worst[split] = np.maximum(worst[split], self.overrun[lots.is_first])
-        return worst
+        wanted, pack = answers.quantity * answers.accepts, book.column("case_pack")[terms.order, None]
+        made = np.where(book.is_shipped[terms.order], terms.quantity, book.column("units_made")[terms.order])[:, None]
+        self._first = np.minimum(answers.first_quantity * answers.accepts, terms.first_quantity[:, None])
+        self.supplied = np.minimum(wanted, np.maximum(terms.quantity[:, None], made // pack * pack))
+        self._wanted = np.where((self._is_soft | (self._margin > 0))[:, None], wanted, self.supplied)
+        self._ready = np.minimum(self.supplied, made + planned_column(plan, "from_stock")[:, None])
+        self._share_out_stock(np.maximum(self._ready - made, 0.0))
 
-    def _make(self, line: int, lots: Ints, load_before: Floats) -> Floats:
-        """Make some lots in every season. Returns the line's load after them."""
-        problem, draws = self._population.problem, self._population.sample.draws
-        plant, slack = problem.plant, 2 * problem.plant.tolerance
-        units_by_draw, work_by_draw, fee_by_draw = self._ordered(lots)
-        # Where each season's draw is in a flattened table by lot and draw.
-        cell = self._population.draw_in_season[self._terms.order[lots]] + draws * np.arange(len(lots))[:, None]
-        units, work = units_by_draw.take(cell), work_by_draw.take(cell)
-        profit_by_draw = self._profit(lots[:, None], units_by_draw, fee_by_draw)
-        profit = profit_by_draw.take(cell)
-        load = _running_total(load_before, work)
+        self._changeover_cost, self.penalty, self.arrival = np.zeros((3, *wanted.shape))
+        self.is_late = np.zeros(wanted.shape, dtype=bool)
+        units, finish = self._of_lots(self.supplied, lots), np.zeros((len(lots), wanted.shape[1]))
+        # A lot with no work in the plan can be given some only at the head of a line, and only if that breaks no run.
+        may_open = (book.family[lots.order] < 0) & (book.set_up_family[lots.line] < 0)
+        has_place = np.flatnonzero(
+            (lots.machine_time > 0) | (may_open & (book.routes.release[terms.route[lots.place]] == 0))
+        )
+        for line, rows in rows_by_group(lots.line[has_place]):
+            units[has_place[rows]], finish[has_place[rows]] = self._make(line, lots.take(has_place[rows]))
+        self._charge_lateness(lots, units, finish)
 
-        finish = np.where(work > 0, load, 0.0)
-        is_due = (work > 0) | ((units > 0) & self._lots.may_be_late[lots, None])
-        self.overrun[lots] = overrun = np.where(is_due, finish - (self._limit[lots, None] + slack), -np.inf)
+        last = lots.place[~lots.is_first]
+        self.supplied[last] = self._first[last] + units[~lots.is_first]
+        first = self._first * (self._first < self.supplied)
+        sales = book.profit(terms.route[:, None], self.supplied, terms.price[:, None], first) * (self.supplied > 0)
+        self.profit: Floats = sales - self._changeover_cost - self.penalty
 
-        if load[-1].max() > plant.total_capacity[line] + slack:
-            cut = np.nonzero(finish > plant.total_capacity[line] + slack)
-            units[cut] -= self._units_unmade(lots[cut[0]], work[cut], finish[cut] - plant.total_capacity[line])
-            profit[cut] = self._profit(lots[cut[0]], units[cut], fee_by_draw.take(cell[cut]))
-            finish[cut] = plant.total_capacity[line]
-        penalty = self._penalty(line, lots, units, finish, overrun > 0)
-        profit -= penalty
-        self.profits += profit.sum(axis=0)
-        self.lot_profits[lots] = profit.mean(axis=1)
-        self.lateness_cost += float(profit_by_draw.mean(axis=1).sum() - self.lot_profits[lots].sum())
-        self.sold[lots], self.penalty[lots], self.load[lots] = units[:, :draws], penalty[:, :draws], finish[:, :draws]
-        return np.asarray(load[-1])
+    def _share_out_stock(self, taken: Floats) -> None:
+        """The stock that is left goes to extras, the best margin first."""
+        book = self._problem.arrays
+        product, pack = book.product[self._terms.order], book.column("case_pack")[self._terms.order]
+        stocked = np.flatnonzero(np.append(book.stock, 0.0)[product] > 0)
+        for number, rows in rows_by_group(product[stocked]):
+            places = stocked[rows]
+            left = book.stock[number] - taken[places].sum(axis=0)
+            for place in places[np.argsort(-self._margin[places], kind="stable")].tolist():
+                extra = np.minimum(self._wanted[place] - self.supplied[place], left // pack[place] * pack[place])
+                self.supplied[place] += extra
+                self._ready[place] += extra
+                left -= extra
 
-    def _ordered(self, lots: Ints) -> tuple[Floats, Numbers, Floats]:
-        """By lot and draw: its units, the work still to do on them, and the cost of a second delivery."""
-        book, terms = self._population.problem.arrays, self._terms
-        first, last = self._answers.take(self._lots.place[lots]).lots()
-        first_work, last_work = book.lot_times(terms.route[lots, None], first + last, first)
-        is_first = self._lots.is_first[lots, None]
-        fee = book.column("second_delivery_cost")[terms.order[lots], None] * ((first > 0) & ~is_first)
-        return np.where(is_first, first, last), np.where(is_first, first_work, last_work), fee
+    def _make(self, number: int, lots: LotArrays) -> tuple[Floats, Floats]:
+        """The units of these lots of one line, and the machine time at which each ends."""
+        book, plant = self._problem.arrays, self._problem.plant
+        routes, is_soft = book.routes.take(self._terms.route[lots.place]), self._is_soft[lots.place]
+        units, wanted, ready = (self._of_lots(table, lots) for table in (self.supplied, self._wanted, self._ready))
+        # What FWPT has not promised has no claim on the line until its turn comes.
+        is_open = is_soft & ~book.is_committed[lots.order] & np.isinf(book.latest_due[lots.order])
+        units[is_open] = ready[is_open]
+        pack, family = book.column("case_pack")[lots.order], book.family[lots.order]
+        table = LineLots(routes.time_per_unit, routes.setup_time, routes.release, pack, family, routes.changeover_time)
+        line = Line(table, book.set_up_family[number], plant.tolerance, ready, units, wanted)
 
-    def _profit(self, lots: Ints, units: Floats, fee: Floats) -> Floats:
-        profit = self._population.problem.arrays.profit(self._terms.route[lots], units, self._terms.price[lots])
-        return np.where(units > 0, profit - fee, 0.0)
+        first_limit, last_limit = (limit[lots.place] for limit in self._finish_by)
+        limit = np.maximum(plant.capacity(lots.line, np.where(lots.is_first, first_limit, last_limit)), lots.load)
+        if is_soft.any():
+            line.grant([np.flatnonzero(is_soft)], limit[:, None])
+        # Extras make no lot late, or later than it is.
+        on_time = np.maximum(plant.capacity(lots.line, book.ready_by(lots.order, lots.due))[:, None], line.finishes())
+        rows = np.flatnonzero(~is_soft & ~lots.is_first)
+        rows = rows[np.argsort(-(self._margin[lots.place] / routes.time_per_unit)[rows], kind="stable")]
+        line.grant([np.sort(turn) for turn in np.array_split(rows, self._turns) if len(turn)], on_time)
+        np.add.at(self._changeover_cost, lots.place, line.changeovers(units > ready) * routes.changeover_cost[:, None])
+        return units, line.finishes()
 
-    def _units_unmade(self, lots: Ints, work: Floats, missing: Floats) -> Numbers:
-        problem, route = self._population.problem, self._terms.route[lots]
-        routes = problem.arrays.routes
-        to_make = np.round((work - routes.setup_time[route]) / routes.time_per_unit[route])
-        return np.minimum(np.ceil((missing - problem.plant.tolerance) / routes.time_per_unit[route]), to_make)
+    def _of_lots(self, table: Floats, lots: LotArrays) -> Floats:
+        """An order's units go to its first lot, as far as that takes them."""
+        total, first = table[lots.place], self._first[lots.place]
+        return np.where(lots.is_first[:, None], np.minimum(total, first), np.maximum(total - first, 0.0))
 
-    def _penalty(self, line: int, lots: Ints, units: Floats, finish: Floats, is_late: Bools) -> Floats:
-        problem = self._population.problem
-        plant, cost = problem.plant, problem.arrays.tardiness_cost[self._terms.order[lots], None]
-        if plant.counts_days:
-            late, charged = np.nonzero(is_late | (self.due[lots, None] < problem.timeline.now)), np.zeros(units.shape)
-            charged[late] = plant.days_late(np.full(len(late[0]), line), finish[late], self.due[lots[late[0]]])
-            charged *= self.overrun[lots] > -np.inf
-        else:
-            charged = (finish - self._limit[lots, None]) * is_late / plant.day_length[line]
-        return np.asarray(tardiness_penalty(cost * units, charged))
-
-
-def _running_total(start: Floats, table: Floats) -> Floats:
-    """Down the rows. Where they are long, adding one after another is several times as quick as `cumsum`."""
-    totals = np.empty(table.shape)
-    for total, row in zip(totals, table, strict=True):
-        start = np.add(start, row, out=total)
-    return totals
+    def _charge_lateness(self, lots: LotArrays, units: Floats, finish: Floats) -> None:
+        book, plant = self._problem.arrays, self._problem.plant
+        ready_by = book.ready_by(lots.order, lots.due)
+        limit = plant.signed_capacity(lots.line, ready_by)[:, None] + 2 * plant.tolerance
+        # A promised lot with nothing left to make is taken to have been ready in time.
+        is_due = (finish > 0) | ((units > 0) & self._is_soft[lots.place, None])
+        has_passed = ready_by[:, None] < self._problem.timeline.now
+        late = lot, season = np.nonzero(is_due & ((finish > limit) | has_passed))
+        cell, line = (lots.place[lot], season), lots.line[lot]
+        rate = book.tardiness_cost[lots.order[lot]] * units[late]
+        np.add.at(
+            self.penalty, cell, tardiness_penalty(rate, plant.charged_lateness(line, finish[late], ready_by[lot]))
+        )
+        np.logical_or.at(self.is_late, cell, finish[late] > limit[lot, 0])
+        arrival = plant.time_at(line, finish[late], "finish") + (lots.due - ready_by)[lot]
+        np.maximum.at(self.arrival, cell, np.maximum(arrival, self._terms.due[lots.place[lot]]))

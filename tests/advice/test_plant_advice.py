@@ -1,4 +1,4 @@
-"""Reasons, largest quantities and alternatives on plants with every feature, against a schedule made by plain loops."""
+"""Reasons and alternatives on plants with every feature, against a schedule made by plain loops."""
 
 import math
 from dataclasses import replace
@@ -10,16 +10,11 @@ import pytest
 
 from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
 from dtdp_xl.advice.quoting import alternatives
-from dtdp_xl.advice.quoting.headroom import largest_quantities
 from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.offers import market_menu
-from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.timeline import Timeline
 from dtdp_xl.solving import solve_problem
-from tests.builders import thesis_order
 from tests.plants import pays_penalty, shops_of, varied_plant
-from tests.quick_plans import first_come_solution
 
 
 @cache
@@ -115,43 +110,6 @@ def assert_true(problem, plan, menu, number, reason):
         case Cause.DECLINED:
             assert order.declined
             assert not rows
-
-
-def test_every_date_holds_when_all_retailers_order_their_largest_quantity_at_once():
-    grown = splits = 0
-    for solution in solutions():
-        problem = solution.problem
-        for plan in solution.plans:
-            lots = []
-            for planned, largest in zip(plan.accepted, largest_quantities(problem, plan), strict=True):
-                order, shop = problem.orders[planned.order], shops_of(problem)[planned.line]
-                quantity, pack = planned.quantity if np.isnan(largest) else largest, order.case_pack
-                assert np.isnan(largest) or (not planned.lateness and order.reply not in ("accepted", "shipped"))
-                assert quantity >= planned.quantity
-                assert (quantity - planned.quantity) % pack == 0
-                # However a split is rounded, neither lot is larger than this.
-                more = [
-                    math.ceil(lot.quantity * (quantity / planned.quantity - 1) / pack - 1e-9) for lot in planned.lots
-                ]
-                for lot, cases in zip(planned.lots, more, strict=True):
-                    assert lot.machine_time or not cases
-                    work = lot.machine_time + cases * pack * shop.figure(order, "time_per_unit")
-                    lots.append((lot.line, lot.load, max(shop.until(lot.due), lot.load), work))
-                grown += quantity > planned.quantity
-                splits += quantity > planned.quantity and len(planned.lots) > 1
-            for name in shops_of(problem):
-                assert all_in_time([lot[2:] for lot in sorted(lot for lot in lots if lot[0] == name and lot[3])])
-    assert grown > 30
-    assert splits
-
-
-def test_spare_time_is_shared_evenly_as_far_as_the_dates_allow():
-    """A and B leave 6 of the 200 units of time before the season. C then has all that is left by 340."""
-    problem = Problem([thesis_order(name) for name in "ABC"], Timeline(0, 200, 480, 2200, 3))
-    solution = first_come_solution(problem)
-    assert largest_quantities(problem, solution.dtdp).tolist() == [100, 100, 140]
-    # Under FWPT, C is late, and would be later still.
-    assert largest_quantities(problem, solution.fwpt).tolist() == pytest.approx([97, 97, np.nan], nan_ok=True)
 
 
 def test_every_alternative_fits_its_line_and_was_not_declined(monkeypatch):

@@ -185,7 +185,7 @@ def test_a_quote_is_a_commercial_document_under_either_contract():
     assert summary_of(solution)["Plan reference"] == [details["Reference"]]
     assert (on_time["Order value"], total["Order value"]) == (97 * 0.75, 2 * 97 * 0.75)
     assert (on_time["Expected delivery"], late["Expected delivery"]) == (None, datetime(2027, 3, 10))
-    assert (late["Penalty for lateness"], late["Largest quantity"]) == (0.0003, None)
+    assert late["Penalty for lateness"] == 0.0003
     assert "each calendar day" in page.rows[-2][0]
     assert pages_of(solve_problem(problem, ["fwpt"]))["Quotes"].rows == page.rows != quote_pages(solution)["Shop"].rows
     assert quote_pages(solve_problem(problem, ["fwpt"]), Contract.DTDP) == {}
@@ -217,4 +217,4 @@ def test_the_stress_test_gives_its_figures_and_the_cure():
     assert summary["Share of late offers refused"][:2] == [test.dtdp.refused_share, None]
     assert summary["Profit left"][:2] == [test.dtdp.expected_profit, test.fwpt.expected_profit]
     assert summary["Orders late in an average season"][0] == test.dtdp.orders_late
-    assert any("Demand error 10%, Retail price error 5% and Waiting error 20%" in str(text) for text in summary)
+    assert any("Demand error 20%, Retail price error 5%, Waiting error 20% and Season" in str(text) for text in summary)

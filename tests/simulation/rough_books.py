@@ -37,7 +37,6 @@ def rough_problem(seed, orders=5):
         split_delivery=bool(rng.random() < 0.4),
         second_delivery_cost=0.1,
         lateness=rng.choice(["machine time", "calendar days"]),
-        delivery_confidence=rng.choice([0.95, 0.8]),
     )
 
 

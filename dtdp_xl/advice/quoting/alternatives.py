@@ -8,7 +8,7 @@ from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import price_of_ticks
 from dtdp_xl.model.negotiation import declined_price
 from dtdp_xl.model.plan import Plan
-from dtdp_xl.model.plan_arrays import planned_column, planned_routes
+from dtdp_xl.model.plan_arrays import planned_column
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import Prospects, prospects
 from dtdp_xl.model.room import Room
@@ -77,12 +77,6 @@ def _priced(problem: Problem, order: Ints, due: Floats, offered: Floats) -> tupl
 
 
 def _fits(problem: Problem, plan: Plan, menu: Menu, place: Ints) -> Bools:
-    if plan.forecast:
-        # The spare time is a reserve against the errors, so an alternative may only use its offer's time, and later.
-        is_later = (menu.route == planned_routes(problem, plan)[place]) & (
-            menu.due > planned_column(plan, "due")[place]
-        )
-        return np.asarray(is_later & (menu.machine_time <= planned_column(plan, "machine_time")[place]))
     room, line, space = Room(problem, plan), problem.arrays.routes.line[menu.route], np.empty(len(menu))
     for own, rows in rows_by_group(place):
         space[rows] = room.at(line[rows], menu.due[rows], without=own)

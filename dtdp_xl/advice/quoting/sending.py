@@ -10,7 +10,7 @@ from dtdp_xl.model.last_solved import ShownOrder, ShownPlan
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.negotiation import is_counter_offer
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.replies import Terms
+from dtdp_xl.model.replies import Reply, Terms
 from dtdp_xl.model.settings import Contract
 
 _EDITED = (
@@ -20,31 +20,46 @@ _EDITED = (
 
 
 class Offer(NamedTuple):
-    """`takes_counter` says that these are the retailer's own terms, so that sending them closes the deal."""
+    """A row for Replies. `takes_counter` says that the retailer named these terms, so that they close the deal.
+
+    `extra` is the units granted beyond earlier terms, which `terms` include, and `wanted` a wish that is still open.
+    """
 
     order: int
     terms: Terms
     line: str | None
     takes_counter: bool
+    with_penalty: bool
+    extra: int = 0
+    wanted: int | None = None
 
 
 def offers_to_send(problem: Problem, contract: Contract) -> list[Offer]:
-    """In the order of the book. Terms that are agreed or held already are not among them."""
+    """In the order of the book. Terms that are agreed or held already are among them only if extras are granted."""
     shown = _current_plan(problem, contract)
     rows = {
         number: row
         for number, order in enumerate(problem.orders)
-        if (row := shown.orders.get(order.key)) and row.terms and not order.is_agreed
+        if (row := shown.orders.get(order.key))
+        and row.terms
+        and (not order.is_agreed or (order.wanted_quantity and row.terms.quantity != order.agreed_quantity))
     }
     keys = {order.key for order in problem.orders}
     _refuse_edits(shown, [*shown.unreadable, *(row.row for key, row in shown.orders.items() if key not in keys)])
     menu = _as_menu(problem, shown, rows)
     countered = is_counter_offer(problem, menu.order, menu.due, menu.quantity, menu.price, menu.first_quantity)
-    return [
-        Offer(number, row.terms, row.line, is_counter)
-        for (number, row), is_counter in zip(rows.items(), countered.tolist(), strict=True)
-        if row.terms
-    ]
+    offers = []
+    for (number, row), is_counter in zip(rows.items(), countered.tolist(), strict=True):
+        order, terms = problem.orders[number], row.terms
+        assert terms
+        assert terms.quantity
+        if order.agreed_quantity:
+            extra, wanted = terms.quantity - order.agreed_quantity, order.wanted_quantity
+            flags = order.reply is not Reply.HELD, order.agreed_with_penalty
+            offers.append(Offer(number, terms, row.line, *flags, extra, None if wanted == terms.quantity else wanted))
+        else:
+            offers.append(Offer(number, terms, row.line, is_counter, contract is Contract.FWPT and not is_counter))
+    return offers
 
 
 def _current_plan(problem: Problem, contract: Contract) -> ShownPlan:
@@ -74,7 +89,9 @@ def _as_menu(problem: Problem, shown: ShownPlan, rows: dict[int, ShownOrder]) ->
     figures = [(row.profit, row.retailer_profit, row.penalty) for row in rows.values()]
     profit, retailer_profit, penalty = np.array(figures, dtype=float).reshape(-1, 3).T
     noise = 1e3 * problem.arrays.money_tolerance[order]
-    is_edited = ~np.isclose(menu.profit - penalty, profit, 1e-9, noise)
+    # Each of an order's two lots may have paid for a changeover.
+    changeovers = np.arange(3)[:, None] * problem.arrays.routes.changeover_cost[route]
+    is_edited = ~np.isclose(menu.profit - changeovers - penalty, profit, 1e-9, noise).any(axis=0)
     is_edited |= ~np.isclose(menu.retailer_profit + penalty, retailer_profit, 1e-9, noise) & ~np.isnan(retailer_profit)
     _refuse_edits(shown, places[is_edited].tolist())
     return menu

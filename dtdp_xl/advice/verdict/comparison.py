@@ -40,6 +40,12 @@ def judged_profit(plan: Plan) -> float:
     return plan.forecast.expected_profit if plan.forecast else plan.profit
 
 
+def ran_out_of_time(plan: Plan, gap_asked: float) -> bool:
+    """Whether the Time limit ended the plan's search, so that a longer one may find a better plan."""
+    is_close_enough = not plan.forecast and plan.gap <= max(gap_asked, PROOF_TOLERANCE)
+    return not (is_close_enough or plan.has_stalled or plan.interrupted)
+
+
 def verdict_of(dtdp: Plan, fwpt: Plan) -> Verdict:
     """Compare two plans of one problem."""
     ahead, behind = sorted((dtdp, fwpt), key=judged_profit, reverse=True)

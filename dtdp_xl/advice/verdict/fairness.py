@@ -32,16 +32,17 @@ def closure_warning(problem: Problem, plan: Plan) -> str | None:
     timeline = problem.timeline
     if not timeline.calendar or problem.plant.counts_days:
         return None
-    lots, order = LotArrays.of(problem, plan), planned_column(plan, "order").astype(np.intp)
-    late = lots.take((lots.lateness > 0) & (problem.arrays.tardiness_cost[order[lots.place]] > 0))
+    lots = LotArrays.of(problem, plan)
+    late = lots.take((lots.lateness > 0) & (problem.arrays.tardiness_cost[lots.order] > 0))
     if not len(late):
         return None
-    days = np.arange(late.due.min(), late.finish.max(), dtype=np.intp)
+    due = problem.arrays.ready_by(late.order, late.due)
+    days = np.arange(due.min(), late.finish.max(), dtype=np.intp)
     dates = [date.fromordinal(day) for day in days.tolist()]
     calendars = [line.calendar or timeline.calendar for line in problem.lines] or [timeline.calendar]
     is_closed = [[day.weekday() in own.working_days and not own.hours_on(day) for day in dates] for own in calendars]
     closed_before = np.pad(np.cumsum(is_closed, axis=1), ((0, 0), (1, 0)))
-    first, last = (closed_before[late.line, np.searchsorted(days, time)] for time in (late.due, np.floor(late.finish)))
+    first, last = (closed_before[late.line, np.searchsorted(days, time)] for time in (due, np.floor(late.finish)))
     closed = last - first
     if not (count := int(np.sum(closed >= _CLOSURE_DAYS))):
         return None

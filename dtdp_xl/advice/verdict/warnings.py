@@ -29,7 +29,7 @@ _CAUSES = {
     Cause.LOSES_MONEY: "that would make no money (check Market price, Unit cost, Holding cost and the set-up cost)",
     Cause.TOO_LARGE: "too large for the machine time (check the time per unit and its unit, the dates and the hours)",
     Cause.PENALTY_EVEN_FIRST: "whose penalty would take all the profit (check Tardiness cost)",
-    Cause.NOT_WORTH_THE_RISK: "too risky to quote (check the errors and Delivery confidence)",
+    Cause.NOT_WORTH_THE_RISK: "that would add no expected profit (check the errors and the set-up cost)",
     Cause.LEFT_OUT: "that the search stopped before placing (raise Time limit)",
 }
 
@@ -82,19 +82,21 @@ def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Itera
 
 
 def _passed_counter_warnings(problem: Problem) -> Iterator[str]:
-    timeline = problem.timeline
+    book, timeline = problem.arrays, problem.timeline
     counters = {number: order.counter for number, order in enumerate(problem.orders) if order.counter}
-    if passed := [number for number, terms in counters.items() if terms.due < timeline.now]:
-        yield f"{list_names(problem, passed)}: the counter-offer is for a date that has passed, so it cannot be taken."
+    in_transit = " or leaves no time for transit" * bool(book.column("transit_days")[list(counters)].any())
+    if passed := [number for number, terms in counters.items() if book.ready_by(number, terms.due) < timeline.now]:
+        names = list_names(problem, passed)
+        yield f"{names}: the counter-offer is for a date that has passed{in_transit}, so it cannot be taken."
     split = [
         number
         for number, terms in counters.items()
         if terms.first_quantity > problem.orders[number].units_made
-        and timeline.season_start < timeline.now <= terms.due
+        and book.ready_by(number, book.first_due[number]) < timeline.now <= book.ready_by(number, terms.due)
     ]
     if split:
         yield (
-            f"{list_names(problem, split)}: the counter-offer has a first delivery by Season start, which has passed, "
+            f"{list_names(problem, split)}: the counter-offer has a first delivery whose date has passed{in_transit}, "
             "so it cannot be taken. If the retailer wants one delivery, clear First quantity on Replies."
         )
 

@@ -1,71 +1,103 @@
 """The plan with the highest expected profit under one contract, for retailers who are known only roughly."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Floats, Ints
+from dtdp_xl.model.arrays import Floats, Ints, best_rows
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.plan_arrays import planned_terms
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.schedule import may_be_late
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.split_delivery import TENTHS
 from dtdp_xl.model.split_offers import may_split, split_offers
 from dtdp_xl.planning.expected.cases import Cases
-from dtdp_xl.planning.expected.effort import relaxed_answer, share_of
-from dtdp_xl.planning.expected.offers import Offers, appraised_offers
-from dtdp_xl.planning.expected.rounds import Rounds
-from dtdp_xl.planning.expected.shortlist import Shortlist
+from dtdp_xl.planning.expected.offers import priced_offers
+from dtdp_xl.planning.expected.shortlist import pricing_draws, shortlist
 from dtdp_xl.planning.typed.best_plan import menu_for
 from dtdp_xl.planning.typed.commitments import committed_workload
-from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers
+from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers, keeping_earlier_offers
 from dtdp_xl.planning.typed.workloads import MenuWorkload
 from dtdp_xl.simulation.draws import Purpose
-from dtdp_xl.simulation.forecasts import forecast, sample_for
-from dtdp_xl.simulation.population import Population
+from dtdp_xl.simulation.forecasts import forecast, judging_population
+from dtdp_xl.simulation.population import Population, blocks
+from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.workload import Answer, DualPrices
+from dtdp_xl.solve.workload import Answer
 
 # Of the time that is left when each step begins.
-_BOUND_SHARE, _SHORTLIST_SHARE, _PRICING_SHARE = 0.2, 0.4, 0.5
-# The last trials and the forecast take about this many times as long as drawing the retailers does.
-_CLOSING_WORK = 6
+_TYPED_SHARE, _PRICING_SHARE, _SEARCH_SHARE = 0.25, 0.5, 0.9
+# In a book this small one order's luck matters, and the typed plan may happen to be the better one.
+_SMALL_BOOK = {Contract.DTDP: 30, Contract.FWPT: 200}
+# Expected profits are estimates, so the last digits of their optimum are not worth a long search.
+_PATIENCE = 0.25
+# The simulation cannot tell plans apart that are closer than this.
+_SAME_WORTH = 5e-4
 _MOST_SPLITS_AT_EVERY_DATE = 150_000
 
 
 def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, splits: bool = True) -> tuple[Menu, Plan]:
     """The menu, with the most promising price of each date, and the audited plan with its forecast."""
-    menu, plan = _chosen_plan(problem, contract, effort, splits)
-    return menu, replace(plan, forecast=forecast(problem, plan))
+    clock, is_small = effort.clock, len(problem.orders) <= _SMALL_BOOK[contract]
+    typed = committed_workload(problem, contract, _typed_menu(problem, contract, splits), clock.stop)
+    typed_plan = typed.plan(
+        _solve(typed, Effort(_part(clock, _TYPED_SHARE), effort.gap, patience=_PATIENCE * is_small))
+    )
+    bound = typed_plan.bound
+
+    def report(profit: float, _: float = 0.0) -> None:
+        effort.report(profit, max(bound, profit))
+
+    pricing_clock = _part(clock, _PRICING_SHARE)
+    pricing_clock.tick = lambda: report(min(bound, 0.0))
+    menu, value, case = _valued_menu(typed, typed_plan, pricing_clock)
+    was_hurried = not pricing_clock.left
+    posed = committed_workload(problem, contract, menu, clock.stop, value)
+    search_clock = _part(clock, _SEARCH_SHARE - STABILITY_SHARE * has_earlier_offers(posed))
+    answer = _solve(posed, Effort(search_clock, effort.gap, report, _PATIENCE))
+    was_hurried |= not search_clock.left
+
+    population = judging_population(problem)
+
+    def judged(plan: Plan) -> Plan:
+        return replace(plan, forecast=forecast(population, plan))
+
+    best = judged(_plan_of(posed, answer))
+    time_values = best.time_values
+    if is_small:
+        best = max(best, judged(typed_plan), key=_worth)
+    if has_earlier_offers(posed):
+        gap = max(effort.gap, _SAME_WORTH)
+        # First the earlier plan as it stands, whatever the solver makes of it, and then as much of it as pays.
+        for steadying in (Effort(Clock(0), 1.0), Effort(_part(clock, _SEARCH_SHARE), gap)):
+            steady = keeping_earlier_offers(posed, posed.workload, answer, steadying)
+            plan = judged(_plan_of(posed, steady))
+            if steady is not answer and _worth(plan) >= _worth(best) - gap * abs(_worth(best)):
+                best = plan
+                break
+    shown = Menu.joined([planned_terms(problem, best), menu.take(best_rows(case, value))])
+    terms = np.array([shown.route, shown.due, shown.first_quantity, shown.price, shown.quantity])
+    shown = shown.take(np.unique(terms, axis=1, return_index=True)[1]).sorted()
+    return shown, replace(best, bound=max(bound, best.profit), time_values=time_values, has_stalled=not was_hurried)
 
 
-def _chosen_plan(problem: Problem, contract: Contract, effort: Effort, splits: bool) -> tuple[Menu, Plan]:
-    typed = committed_workload(problem, contract, _typed_menu(problem, contract, splits), effort.clock.stop)
-    began = effort.clock.elapsed
-    population = Population(problem, sample_for(problem, Purpose.CHOOSING))
-    closing_seconds = _CLOSING_WORK * (effort.clock.elapsed - began)
-    clock = Clock(max(effort.clock.left - closing_seconds, effort.clock.left / 2), effort.clock.stop)
-    bound = relaxed_answer(typed, share_of(clock, _BOUND_SHARE)).bound + typed.ready_value
-    clock.tick = lambda: effort.report(min(bound, 0.0), bound)
+def _worth(plan: Plan) -> float:
+    return plan.expected_profit or 0.0
 
-    priced = _priced_offers(population, typed, clock)
-    weighed = _worth_weighing(problem, contract, priced)
-    menu, appraisals = priced.take(weighed)
-    posed = committed_workload(problem, contract, menu, clock.stop, appraisals.value)
-    search_clock = share_of(clock, 1 - STABILITY_SHARE * has_earlier_offers(posed))
-    search = Effort(search_clock, effort.gap, lambda profit, _: effort.report(profit, max(bound, profit)))
-    rounds = Rounds(population, posed, appraisals, search)
-    best = rounds.best_trial()
-    has_stalled = search_clock.left > 0
-    best = rounds.with_earlier_offers(best, share_of(clock, STABILITY_SHARE))
 
-    # The solver's bounds are on expected profit, so the audit is given one that holds for any plan of these rows.
-    ceiling = float(np.maximum(menu.profit[best.row], 0.0).sum())
-    plan = best.posed.plan(Answer(best.sequence, ceiling - posed.ready_value, rounds.dual_prices))
-    plan = replace(plan, bound=max(bound, plan.profit), has_stalled=has_stalled)
-    return priced.menu.take(np.union1d(priced.best_of_each_case(), weighed[best.row])).sorted(), plan
+def _part(clock: Clock, share: float) -> Clock:
+    return Clock(clock.left * share, clock.stop)
+
+
+def _solve(posed: MenuWorkload, effort: Effort) -> Answer:
+    method = posed.problem.settings.method
+    return backend_for(method, posed.workload).solve(posed.workload, posed.start, effort)
+
+
+def _plan_of(posed: MenuWorkload, answer: Answer) -> Plan:
+    """The solver's bound is on expected profit, so the audit is given one that holds for any plan of the menu."""
+    return posed.plan(answer._replace(bound=float(np.maximum(posed.menu.profit, 0.0).sum()) - posed.ready_value))
 
 
 def _typed_menu(problem: Problem, contract: Contract, splits: bool) -> Menu:
@@ -76,34 +108,30 @@ def _typed_menu(problem: Problem, contract: Contract, splits: bool) -> Menu:
     return Menu.joined([menu_for(problem, contract, splits=False), *split_offers(problem, every_date=True)]).sorted()
 
 
-def _priced_offers(population: Population, typed: MenuWorkload, clock: Clock) -> Offers:
-    menu, cases = typed.menu, Cases.of(typed.problem, typed.contract, typed.menu)
-    shortlist = Shortlist(population, menu, cases)
-    if shortlist.is_needed():
-        rough_clock = share_of(clock, _SHORTLIST_SHARE)
-        case = np.repeat(np.arange(len(cases)), cases.bottom - cases.top + 1)
-        discount = (menu.price[cases.top][case] - menu.price) * menu.quantity
-        premium = np.maximum(shortlist.premiums(share_of(rough_clock, 0.5))[case] - discount, 0.0)
-        prices = _dual_prices(typed, np.minimum(premium, np.abs(menu.profit)), rough_clock)
-        is_kept = shortlist.chosen(np.maximum.reduceat(menu.profit - premium, cases.top), prices)
-        # The commitments are known to fit on these rows.
-        is_kept[case[typed.menu_row[typed.start]]] = True
-        cases = cases.take(is_kept | np.isfinite(cases.earlier_price))
-    return appraised_offers(population, menu, cases, shortlist.draws, share_of(clock, _PRICING_SHARE))
-
-
-def _dual_prices(typed: MenuWorkload, premium: Floats, clock: Clock) -> Sequence[DualPrices]:
-    """What machine time is worth when each row of the menu earns its `premium` less."""
-    if not clock.left:
-        return ()
-    options = replace(typed.workload.options, value=typed.workload.options.value - premium[typed.menu_row])
-    return relaxed_answer(replace(typed, workload=replace(typed.workload, options=options)), clock).dual_prices
-
-
-def _worth_weighing(problem: Problem, contract: Contract, priced: Offers) -> Ints:
-    """Not a price under the best of its case, which takes more time for less, nor a promise that is late alone."""
-    menu, appraisals = priced
-    case_place = np.cumsum(np.diff(appraisals.case, prepend=-1) > 0) - 1
-    is_useful = (np.arange(len(menu)) <= priced.best_of_each_case()[case_place]) | appraisals.was_offered
-    is_exempt = may_be_late(problem, contract, menu) | problem.arrays.is_committed[menu.order]
-    return np.flatnonzero(is_useful & (appraisals.fits_alone | is_exempt))
+def _valued_menu(typed: MenuWorkload, typed_plan: Plan, clock: Clock) -> tuple[Menu, Floats, Ints]:
+    """A sorted menu, each row's expected profit and its case. No case is dropped, so whatever fitted still does."""
+    problem, cases = typed.problem, Cases.of(typed.problem, typed.contract, typed.menu)
+    top = typed.menu.take(cases.top)
+    is_listed = shortlist(problem, typed.menu.take(cases.bottom), typed_plan)
+    listed = np.flatnonzero(is_listed | cases.is_fixed | np.isfinite(cases.earlier_price))
+    population = Population(problem, Purpose.PRICING, pricing_draws(problem))
+    # A price that is not worked out stays at the retailer's floor, where about half refuse.
+    value = np.where(cases.is_fixed, top.profit, np.minimum(top.profit, top.profit / 2))
+    parts = [(np.arange(len(top)), top, value)]
+    for part in blocks(len(listed), population.seasons):
+        if not clock.left:
+            break
+        place, offers, profits = priced_offers(population, typed.contract, typed.menu, cases.take(listed[part]))
+        count = len(listed[part])
+        value[listed[part]] = profits[:count]
+        parts.append((listed[part][place[count:]], offers.take(slice(count, None)), profits[count:]))
+        clock.tick()
+    case, value = (np.concatenate([part[column] for part in parts]) for column in (0, 2))
+    menu = Menu.joined([part[1] for part in parts])
+    rows = np.lexsort((-value, menu.quantity, case))
+    # More units are worth weighing only for more profit.
+    merit = np.unique(value, return_inverse=True)[1][rows] + case[rows] * len(rows)
+    is_better = np.diff(np.maximum.accumulate(merit), prepend=-1) > 0
+    was_offered = np.isclose(menu.price, cases.earlier_price[case], 1e-12, 0.0)[rows]
+    rows = rows[is_better | (was_offered & (np.diff(merit, prepend=-1) != 0))]
+    return menu.take(rows), value[rows], case[rows]

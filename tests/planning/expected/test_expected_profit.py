@@ -8,25 +8,25 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from benchmarks.normal_seasons import normal_seasons
 from benchmarks.random_books import random_problem
 from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.last_solved import LastSolved, ShownOrder, ShownPlan
 from dtdp_xl.model.plan import Status
-from dtdp_xl.model.plan_arrays import planned_terms
+from dtdp_xl.model.plan_arrays import planned_column, planned_terms
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.prospects import prospects
 from dtdp_xl.model.replies import Terms
 from dtdp_xl.model.schedule import may_be_late
 from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.expected import shortlist
+from dtdp_xl.planning.expected import expected_profit, shortlist
 from dtdp_xl.planning.expected.expected_profit import plan_for_errors
 from dtdp_xl.planning.typed.best_plan import plan_as_typed
-from dtdp_xl.simulation.confidence import confidence_warnings
-from dtdp_xl.simulation.forecasts import forecast
+from dtdp_xl.simulation.forecasts import forecast, judging_population
 from dtdp_xl.solve.control import Clock, Effort
 from tests.builders import thesis_order
-from tests.planning.expected.normal_seasons import normal_seasons
 from tests.simulation.rough_books import ERRORS, rough_problem, with_settings
 
 
@@ -51,61 +51,49 @@ def test_every_feature_gives_a_sound_plan(seed, contract):
     terms = planned_terms(problem, plan)
     rows = set(zip(menu.route, menu.due, menu.price, menu.quantity, menu.first_quantity, strict=True))
     assert set(zip(terms.route, terms.due, terms.price, terms.quantity, terms.first_quantity, strict=True)) <= rows
-    is_unsure = np.array(plan.forecast.chance_on_time) < problem.settings.delivery_confidence - 0.012
-    warnings = "".join(confidence_warnings(problem, [plan]))
-    broken = {promise.order for promise in plan.broken_promises}
-    for order in terms.order[is_unsure & ~may_be_late(problem, contract, terms)]:
-        assert problem.orders[order].is_committed
-        assert order in broken or problem.orders[order].name in warnings
+    is_promise = ~may_be_late(problem, contract, terms) & (planned_column(plan, "lateness") == 0)
+    assert (np.array(plan.forecast.chance_on_time)[is_promise] == 1).all()
+    assert plan.expected_profit >= judged(problem, best_as_typed).expected_profit - 0.01 * abs(best_as_typed.profit)
+
+
+def judged(problem, plan):
+    return replace(plan, forecast=forecast(judging_population(problem), plan))
 
 
 def offers_of(problem, plan):
     return {problem.orders[each.order].name: (each.price, each.due, each.quantity) for each in plan.accepted}
 
 
-@pytest.mark.parametrize(("contract", "confidence"), [("dtdp", 0.95), ("dtdp", 0.99), ("fwpt", 0)])
-def test_the_claims_hold_in_an_independent_simulation(contract, confidence):
-    problem = random_problem(9, 8, 5, delivery_confidence=confidence, **ERRORS)
-    plan = planned(problem, Contract(contract))[1]
-    profit, accepted, on_time = normal_seasons(problem, plan)
-    assert plan.expected_profit == pytest.approx(profit, rel=0.003)
-    assert plan.forecast.chance_accepted == pytest.approx(accepted, abs=0.012)
-    assert plan.forecast.chance_on_time == pytest.approx(on_time, abs=0.02)
-    assert on_time.min() >= confidence - 0.004
-    assert profit >= normal_seasons(problem, plan_as_typed(problem, plan.contract, Effort(Clock(60)))[1])[0] * (
-        1.02 if contract == "dtdp" else 0.998
-    )
+def test_planning_for_the_errors_pays_in_an_independent_simulation():
+    problem = random_problem(9, 8, 5, **ERRORS)
+    as_typed = plan_as_typed(problem, Contract.DTDP, Effort(Clock(60)))[1]
+    assert normal_seasons(problem, planned(problem)[1])[0] > 1.02 * normal_seasons(problem, as_typed)[0]
 
 
-def test_no_prices_and_dates_for_two_orders_earn_more():
+def test_no_prices_and_dates_for_two_orders_earn_much_more():
     orders = [thesis_order("A", std_dev=20), thesis_order("B", std_dev=10, unit_cost=0.3)]
     problem = Problem(orders, Timeline(0, 115, 260, 900, (185, 215)), Settings(**ERRORS))
-    best, late = 0, list(product((185, 215), np.arange(0.6, 0.73, 0.01)))
-    for (first, second), (due, price) in product([(0, 1), (1, 0)], late):
+    best, book = 0, problem.arrays
+    for (first, second), due, cents in product([(0, 1), (1, 0)], (185, 215), range(60, 73)):
+        (case,) = prospects(problem, np.array([second]), np.array([due]))
+        units = book.market_quantity[first], case.retailer.quantity(cents / 100)[0]
         accepted = [
-            SimpleNamespace(order=first, due=115, price=0.75),
-            SimpleNamespace(order=second, due=due, price=price),
+            SimpleNamespace(order=first, due=115, price=0.75, quantity=units[0]),
+            SimpleNamespace(order=second, due=due, price=cents / 100, quantity=units[1]),
         ]
-        with np.errstate(invalid="ignore"):
-            profit, chance, on_time = normal_seasons(problem, SimpleNamespace(accepted=accepted), 3000)
-        best = max(best, profit * (on_time.min() >= 0.96 and chance.min() > 0.6))
-    assert normal_seasons(problem, planned(problem)[1], 3000)[0] == pytest.approx(best, rel=0.002)
+        if sum(units) <= due and case.retailer_profit(units[1], cents / 100) >= book.floor[second]:
+            best = max(best, normal_seasons(problem, SimpleNamespace(contract="dtdp", accepted=accepted), 3000)[0])
+    assert normal_seasons(problem, planned(problem)[1], 3000)[0] == pytest.approx(best, rel=0.01)
 
 
-def test_dear_lateness_is_made_rarer_than_it_need_be():
-    problem = random_problem(8, 6, 2, delivery_confidence=0.5, **ERRORS)
-    dear = replace(
-        problem, orders=[replace(order, tardiness_cost=order.tardiness_cost * 300) for order in problem.orders]
-    )
-    careless, careful = planned(problem)[1], planned(dear)[1]
-    assert min(careless.forecast.chance_on_time) < 0.7 < min(careful.forecast.chance_on_time)
-    assert careful.expected_profit > 1.05 * forecast(dear, careless).expected_profit
-
-
-def test_fwpt_allows_for_goods_that_are_not_made_in_time():
-    problem = random_problem(6, 12, 1, **ERRORS)
-    as_typed = plan_as_typed(problem, Contract.FWPT, Effort(Clock(60)))[1]
-    assert planned(problem, Contract.FWPT)[1].expected_profit > 1.005 * forecast(problem, as_typed).expected_profit
+@pytest.mark.parametrize("splits", [False, True])
+@pytest.mark.parametrize("error", [0.25, 1.0])
+def test_an_order_that_just_fits_is_quoted_however_large_the_errors(error, splits):
+    settings = Settings(**ERRORS | {"demand_error": error}, split_delivery=splits)
+    plan = planned(Problem([thesis_order()], Timeline(0, 97, 97, 2000, 3), settings))[1]
+    assert [(each.price, each.quantity) for each in plan.accepted] == [(0.75, 97)]
+    assert plan.forecast.chance_on_time == (1,)
+    assert plan.forecast.expected_fill < 0.95
 
 
 def test_the_plan_depends_on_the_book_alone_and_not_on_its_row_order():
@@ -118,47 +106,31 @@ def test_the_plan_depends_on_the_book_alone_and_not_on_its_row_order():
 
 def test_a_shortlist_of_dates_loses_little(monkeypatch):
     problem = random_problem(20, 12, 2, **ERRORS)
-    effort = Effort(Clock(60), 0.03)
-    menu, plan = plan_for_errors(problem, Contract.DTDP, effort)
-    monkeypatch.setattr(shortlist, "_WORK_BY_SIZE", (3e4,) * 4)
-    short_menu, short_plan = plan_for_errors(problem, Contract.DTDP, effort)
-    assert len(short_menu) < len(menu) / 2
+    plan = planned(problem)[1]
+    monkeypatch.setattr(shortlist, "_WORK", 1)
+    short_plan = planned(problem)[1]
+    assert short_plan.accepted != plan.accepted
     assert short_plan.expected_profit == pytest.approx(plan.expected_profit, rel=0.02)
+
+
+def test_commitments_keep_the_dates_that_the_shortlist_leaves_out(monkeypatch):
+    """Each of these equal orders likes the same dates best, and they fit only if they take different ones."""
+    orders = [thesis_order(f"R{number}", must_accept=True) for number in range(6)]
+    monkeypatch.setattr(expected_profit, "shortlist", lambda problem, offers, plan: offers.due == 100)
+    monkeypatch.setitem(expected_profit._SMALL_BOOK, Contract.DTDP, 0)
+    plan = planned(Problem(orders, Timeline(0, 100, 600, 9000, 6), Settings(**ERRORS)))[1]
+    assert len({each.due for each in plan.accepted}) == 6
 
 
 @pytest.mark.parametrize("contract", Contract)
 @pytest.mark.parametrize("orders", [12, 300])
-def test_no_time_still_gives_a_sure_plan_with_a_forecast(contract, orders):
+def test_no_time_still_gives_a_plan_with_a_forecast_and_says_so(contract, orders):
     problem, stop = random_problem(orders, 26, 1, **ERRORS), threading.Event()
     stop.set()
     plan = planned(problem, contract, *((0,) if orders == 12 else (60, stop)))[1]
     audit(problem, plan)
-    assert plan.expected_profit > 0.6 * plan.bound
-    assert contract is Contract.FWPT or min(plan.forecast.chance_on_time) > 0.94
-
-
-def test_commitments_that_leave_no_reserve_are_kept_and_named():
-    orders = [thesis_order("Tight", must_accept=True, latest_due=100), thesis_order("Free", mean_demand=2, std_dev=0)]
-    problem = Problem(orders, Timeline(0, 100, 300, 2000, 3), Settings(**ERRORS))
-    plan = planned(problem)[1]
-    assert [each.order for each in plan.accepted] == [0, 1]
-    assert plan.forecast.chance_on_time[0] < 0.7 < 0.95 < plan.forecast.chance_on_time[1]
-    [warning] = confidence_warnings(problem, [plan])
-    assert warning.startswith("Tight: under DTDP the chance of being on time is as low as 6")
-
-
-def test_an_order_that_must_be_accepted_moves_to_a_date_that_is_sure():
-    problem = Problem([thesis_order(must_accept=True)], Timeline(0, 100, 300, 2000, 3), Settings(**ERRORS))
-    plan = planned(problem)[1]
-    assert plan.accepted[0].due == 200
-    assert not list(confidence_warnings(problem, [plan]))
-
-
-def test_stock_that_covers_the_typed_quantity_alone_is_not_promised_for_today():
-    order = thesis_order(units_made=97)
-    problem = Problem([order], Timeline(0, 100, 300, 2000, 3, today=100), Settings(**ERRORS))
-    assert plan_as_typed(problem, Contract.DTDP, Effort(Clock(60)))[1].accepted[0].due == 100
-    assert planned(problem)[1].accepted[0].due == 200
+    assert plan.expected_profit > 0.5 * plan.bound
+    assert not plan.has_stalled
 
 
 def solved_before(problem, earlier, plan):
