@@ -66,7 +66,7 @@ class TrueRetailers(Columns):
 
     def share_left(self, problem: Problem, time: Floats) -> Floats:
         """s^k, where the typed figures have s."""
-        share = problem.arrays.share_left(problem.timeline, self.order, time)
+        share = problem.arrays.windows.share_left(self.order, time)
         return np.asarray(np.maximum(share[:, None] ** self.waiting, LEAST_SHARE))
 
     def newsvendors(self, problem: Problem) -> Iterator[tuple[Ints, Newsvendor]]:

@@ -168,3 +168,31 @@ def test_our_own_sheet_gives_the_cost_of_each_alternative_and_none_is_dear(monke
         assert row["Cost to us"] == pytest.approx(offered[row["Retailer"]] - profit)
     assert 0 < len(cheap) < len(every)
     assert cheap == [row for row in every if row["Cost to us"] <= 0.02 * offered[row["Retailer"]]]
+
+
+def quote_table(solution, contract=None):
+    page = quote_pages(solution, contract)["A"]
+    return dict(zip(page.rows[1], page.rows[2], strict=True)), page.rows[-2][0], page
+
+
+def test_a_dtdp_quote_states_its_guarantee_and_an_fwpt_quote_keeps_the_column_empty():
+    solution = first_come_solution(Problem([thesis_order()], Timeline(0, 200, 480, 2200)))
+    row, conditions, _ = quote_table(solution)
+    assert row["Guaranteed quantity"] == row["Expected quantity"] == 97
+    assert "We guarantee the quantity shown by its due date" in conditions
+    row, conditions, page = quote_table(solution, Contract.FWPT)
+    assert page.rows[1][7:] == ["Order value", None, "Penalty for lateness"]
+    assert "guarantee" not in conditions
+
+
+def test_what_was_asked_stands_beside_what_is_offered():
+    asked = {"order_quantity": 87, "cv": 0.2, "requested_date": 50, "mean_demand": None, "std_dev": None}
+    problem = Problem([thesis_order(**asked)], Timeline(0, 50, 250, 2050, (250,)))
+    row, *_ = quote_table(solve_problem(problem, ["dtdp"]))
+    assert [row[title] for title in ("Quantity you asked for", "Date you asked for", "Market price")] == [87, 50, 0.75]
+    assert [row[title] for title in ("Expected quantity", "Due date", "Price")] == [80, 250, 0.72]
+
+
+def test_a_late_delivery_is_expected_after_its_transit():
+    problem = Problem([thesis_order(transit_days=10)], Timeline(0, 50, 480, 2200))
+    assert quote_table(solve_problem(problem, ["fwpt"]))[0]["Expected delivery"] == 97 + 10

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from benchmarks.random_books import random_problem
 from dtdp_xl.advice.orders.outlook import plan_outlook
 from dtdp_xl.advice.verdict.fairness import finer_price_step, rounding_loss
 from dtdp_xl.model.calendar import Calendar
@@ -113,7 +114,8 @@ def test_a_plan_that_accepts_nothing_says_why(changes, why):
 def test_with_errors_the_expected_profits_decide(dtdp, verdict):
     """The differences vary by 50 over 100 seasons, so the noise is 10."""
     solution = first_come_solution(book())
-    plans = replace(solution.dtdp, forecast=forecast(dtdp, 50)), replace(solution.fwpt, forecast=forecast(1000))
+    forecasts = zip(solution.plans, (forecast(dtdp, 50), forecast(1000)), strict=True)
+    plans = [replace(plan, forecast=own, has_stalled=True) for plan, own in forecasts]
     text = say_verdict(replace(solution, dtdp=plans[0], fwpt=plans[1]))
     assert text.startswith(verdict)
     assert ("within the simulation's noise of 10.00" in text) == (abs(dtdp - 1000) < 10)
@@ -138,3 +140,10 @@ def test_a_search_that_has_stalled_is_not_told_to_run_longer():
     plan = first_come_solution(book()).dtdp
     assert "A longer Time limit may improve it" in say_status(plan, 0.0001)
     assert "longer Time limit would change nothing" in say_status(replace(plan, has_stalled=True), 0.0001)
+
+
+@pytest.mark.parametrize("errors", [{}, {"demand_error": 0.2, "waiting_error": 0.2}])
+def test_the_verdict_says_when_time_ran_out_and_only_then(errors):
+    hurried, patient = (solve_problem(random_problem(9, 6, 1, time_limit=limit, **errors)) for limit in (0, 60))
+    assert "The Time limit cut the search short under DTDP" in say_verdict(hurried)
+    assert "Time limit" not in say_verdict(patient)

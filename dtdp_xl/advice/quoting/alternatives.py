@@ -1,14 +1,16 @@
 """Other dates to show a retailer beside its offer, priced so that it still prefers the offer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dtdp_xl.advice.orders.standing import Standing, standings
-from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers, best_rows, least_whole, rows_by_group
+from dtdp_xl.model.arrays import Floats, Ints, Numbers, best_rows, least_whole, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import price_of_ticks
 from dtdp_xl.model.negotiation import declined_price
 from dtdp_xl.model.plan import Plan
-from dtdp_xl.model.plan_arrays import planned_column
+from dtdp_xl.model.plan_arrays import planned_column, planned_terms
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import Prospects, prospects
 from dtdp_xl.model.room import Room
@@ -38,26 +40,32 @@ def alternatives(problem: Problem, plan: Plan) -> Menu:
     book, (place, due) = problem.arrays, _other_dates(problem, plan)
     order = planned_column(plan, "order").astype(np.intp)[place]
     price, quantity, retailer_profit = _priced(problem, order, due, planned_column(plan, "retailer_profit")[place])
-    ordered = np.flatnonzero((quantity > 0) & (price < declined_price(problem, order, due)))
+    is_allowed = (price < declined_price(problem, order, due)) & (
+        (price <= book.market_price[order]) | ~book.has_asked[order]
+    )
+    ordered = np.flatnonzero((quantity > 0) & is_allowed)
     case, route = book.routes_of(order[ordered])
     case = ordered[case]
     menu = Menu.of(problem, route, due[case], quantity[case], price[case], 0.0, retailer_profit[case])
 
     offered = planned_column(plan, "profit")[place[case]]
-    rows = np.flatnonzero((menu.profit > 0) & (offered - menu.profit <= MOST_GIVEN_UP * np.abs(offered)))
-    rows = rows[_fits(problem, plan, menu.take(rows), place[case[rows]])]
-    return menu.take(rows[best_rows(case[rows], menu.profit[rows])]).sorted()
+    least, profit = offered - MOST_GIVEN_UP * np.abs(offered), np.full(len(menu), -np.inf)
+    rows = np.flatnonzero(menu.profit >= least)
+    profit[rows] = _profit_in_place(problem, plan, menu.take(rows), place[case[rows]])
+    rows = np.flatnonzero((profit > 0) & (profit >= least))
+    return replace(menu, profit=profit).take(rows[best_rows(case[rows], profit[rows])]).sorted()
 
 
 def _other_dates(problem: Problem, plan: Plan) -> tuple[Ints, Floats]:
     """Pairs of a place in `plan.accepted` and a date."""
     timeline, standing, count = problem.timeline, standings(problem, plan), dates_tried(problem, plan)
-    places, dates = [], []
+    book, places, dates = problem.arrays, [], []
     for place, planned in enumerate(plan.accepted):
         if standing[planned.order] is Standing.ACCEPTED:
-            times = timeline.due_times
-            latest = problem.arrays.latest_due[planned.order] + timeline.tolerance
-            times = times[(times != planned.due) & (times <= latest)]
+            order, times = planned.order, timeline.due_times
+            times = times[(times != planned.due) & (times <= book.latest_due[order] + timeline.tolerance)]
+            times = times[book.ready_by(order, times) >= timeline.now]
+            times = times[times > book.market_due[order]] if book.has_asked[order] else times
             nearest = times[np.argsort(np.abs(times - planned.due), kind="stable")[:count]]
             places += [place] * len(nearest)
             dates += nearest.tolist()
@@ -76,11 +84,16 @@ def _priced(problem: Problem, order: Ints, due: Floats, offered: Floats) -> tupl
     return price, quantity, retailer_profit
 
 
-def _fits(problem: Problem, plan: Plan, menu: Menu, place: Ints) -> Bools:
-    room, line, space = Room(problem, plan), problem.arrays.routes.line[menu.route], np.empty(len(menu))
+def _profit_in_place(problem: Problem, plan: Plan, menu: Menu, place: Ints) -> Floats:
+    """Each offer's profit, less what the plan gives up if this row replaces it. Minus infinity if that does not fit."""
+    room, offers, profit = Room(problem, plan), planned_terms(problem, plan), np.empty(len(menu))
     for own, rows in rows_by_group(place):
-        space[rows] = room.at(line[rows], menu.due[rows], without=own)
-    return np.asarray(menu.machine_time <= space + problem.plant.tolerance)
+        # The offer is put back too, since its changeover may only pass to the next lot of its run.
+        both = Menu.joined([offers.take([own]), menu.take(rows)])
+        fit = room.fit(both, without=own)
+        net = both.profit - np.where(fit.fits, fit.changeovers, 0.0)
+        profit[rows] = np.where(fit.fits[1:], net[1:] + (plan.accepted[own].profit - net[0]), -np.inf)
+    return profit
 
 
 def _lowest_price_under(cases: Prospects, ceiling: Floats, step: float) -> Numbers:

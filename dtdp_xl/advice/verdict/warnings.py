@@ -30,6 +30,7 @@ _CAUSES = {
     Cause.TOO_LARGE: "too large for the machine time (check the time per unit and its unit, the dates and the hours)",
     Cause.PENALTY_EVEN_FIRST: "whose penalty would take all the profit (check Tardiness cost)",
     Cause.NOT_WORTH_THE_RISK: "that would add no expected profit (check the errors and the set-up cost)",
+    Cause.CHANGEOVER: "that would not pay for their set-up (check the set-up cost)",
     Cause.LEFT_OUT: "that the search stopped before placing (raise Time limit)",
 }
 
@@ -62,7 +63,7 @@ def _empty_plan_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[st
 def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Iterator[str]:
     book = problem.arrays
     order = np.array([planned.order for planned in accepted], dtype=np.intp)
-    share = book.share_left(problem.timeline, order, np.array([planned.due for planned in accepted], dtype=float))
+    share = book.windows.share_left(order, np.array([planned.due for planned in accepted], dtype=float))
     is_wide = book.std_dev[order] > _WIDEST_TRUSTED_SPREAD * book.mean_demand[order] * np.sqrt(share)
     wide = [number for number in order[is_wide] if problem.orders[number].distribution in _CAN_GO_NEGATIVE]
     if wide:

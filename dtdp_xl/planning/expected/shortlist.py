@@ -6,6 +6,7 @@ from dtdp_xl.model.arrays import Bools, Floats, Ints
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.time_prices import price_of_time
 from dtdp_xl.simulation.draws import affordable
 from dtdp_xl.simulation.retailers import SPLIT_COST, answer_cost
 
@@ -39,12 +40,6 @@ def _rank_in_group(group: Ints, merit: Floats) -> Ints:
 
 
 def _time_cost(problem: Problem, menu: Menu, plan: Plan) -> Floats:
-    book, dates = problem.arrays, problem.timeline.due_times
-    rates = np.zeros((len(problem.plant), len(dates) + 1))
-    for time in plan.time_values:
-        rates[problem.plant.number_of(time.line), np.searchsorted(dates, time.due)] = time.value
-    line, cost = book.routes.line[menu.route], np.zeros(len(menu))
-    first, last = book.lot_times(menu.route, menu.quantity, menu.first_quantity)
-    for work, due in ((first, book.first_due[menu.order]), (last, menu.due)):
-        cost += work * rates[line, np.searchsorted(dates, book.ready_by(menu.order, due))]
-    return cost
+    first, last = problem.arrays.lot_times(menu.route, menu.quantity, menu.first_quantity)
+    lots = (problem.arrays.first_due[menu.order], first), (menu.due, last)
+    return np.nan_to_num(np.sum([price_of_time(problem, plan, menu.route, *lot) for lot in lots], axis=0))
