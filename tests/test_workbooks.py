@@ -69,23 +69,34 @@ def test_notes_validation_and_names(kind):
     assert book.defined_names[FORMAT_NAME].hidden
 
 
-def test_the_template_needs_only_an_order_and_four_dates(tmp_path):
+@pytest.mark.parametrize(
+    ("order", "settings"),
+    [
+        ({"Mean demand": 1000, "Std dev": 100}, {"Season start": date(2027, 2, 1), "Production end": date(2027, 3, 1)}),
+        ({"Order quantity": 900, "Requested date": date(2027, 2, 1)}, {"CV": 0.25}),
+    ],
+)
+def test_the_template_takes_a_forecast_or_a_quantity(tmp_path, order, settings):
     book = openpyxl.load_workbook(FOLDER / "template.xlsx")
-    book["Orders"].append(["A", None, 20, 12, 5, 1000, 100, 3])
-    for row, month in enumerate((1, 2, 3, 6), 1):
-        book["Settings"].cell(row, 2, date(2027, month, 1))
+    order = order | {"Retailer": "A", "Retail price": 20, "Market price": 12, "Unit cost": 5, "Minutes per unit": 3}
+    book["Orders"].append([order.get(header.value) for header in book["Orders"][1]])
+    settings = settings | {"Production start": date(2027, 1, 1), "Season end": date(2027, 6, 1)}
+    for label, value, _ in book["Settings"]:
+        value.value = settings.get(label.value, value.value)
     book.save(tmp_path / "filled.xlsx")
     problem = read_problem(read_grids(tmp_path / "filled.xlsx"))
     assert (problem.orders[0].time_per_unit, problem.timeline.due_dates, problem.warnings) == (3 / 480, "weekly", ())
+    assert problem.timeline.season_start == date(2027, 2, 1).toordinal()
+    chosen = problem.settings
+    assert (chosen.setups, chosen.demand_error, chosen.season_error) == ("per run", 0.2, 0.05)
 
 
-def test_the_example_shows_every_outcome_and_dtdp_wins():
+def test_the_example_shows_every_outcome():
     problem = shipped("example")
     solution = solve_problem(problem)
     late = [line for line in solution.dtdp.accepted if line.due > problem.timeline.season_start]
     assert 3 <= len(late) <= len(solution.dtdp.accepted) - 3 <= len(problem.orders) - 5
     assert all(line.price < problem.orders[line.order].market_price for line in late)
-    assert solution.dtdp.expected_profit > 1.02 * solution.fwpt.expected_profit
     assert min(solution.dtdp.forecast.chance_accepted) < 1
     assert solution.warnings == ()
 

@@ -3,10 +3,15 @@
 from pathlib import Path
 
 from dtdp_xl.inputs.schema.fields import Field, Sheet, listed
+from dtdp_xl.inputs.schema.joined import CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.schema.sheets import SHEETS
 
-PAGES = [Path(__file__).parents[1] / "docs" / "reference" / f"{name}.md" for name in ("workbook", "plant", "season")]
+PAGES = [
+    Path(__file__).parents[1] / "docs" / "reference" / f"{name}.md"
+    for name in ("workbook", "exports", "plant", "season")
+]
+_OWN = ("retailer", "product", "stock")
 
 
 def with_reference(page: str) -> str:
@@ -20,10 +25,12 @@ def with_reference(page: str) -> str:
 
 
 def _table(sheet: Sheet) -> str:
+    # These two take every column of Orders, which need not be listed again.
+    fields = [field for field in sheet.fields if sheet not in (CUSTOMERS, PRODUCTS) or field.name in _OWN]
     rows = [
         ("Label" if sheet is SETTINGS else "Column", "Meaning", "If blank", "Also read as"),
         ("---",) * 4,
-        *((f"**{field.label}**", field.help, _if_blank(field, sheet), _other_names(field)) for field in sheet.fields),
+        *((f"**{field.label}**", field.help, _if_blank(field, sheet), _other_names(field)) for field in fields),
     ]
     table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
     return f"\n{table}\nThe sheet may also be called {', '.join(f'`{name}`' for name in listed(sheet.also))}.\n\n"
@@ -34,4 +41,8 @@ def _if_blank(field: Field, sheet: Sheet) -> str:
 
 
 def _other_names(field: Field) -> str:
-    return ", ".join([*listed(field.also), *(f"*{name}*" for name in listed(field.loosely))])
+    last_resorts = [
+        *(f"*{name}*" for name in listed(field.loosely)),
+        *(f"({name})" for name in listed(field.in_exports)),
+    ]
+    return ", ".join([*listed(field.also), *last_resorts])

@@ -19,7 +19,9 @@ from dtdp_xl import cli
 
 PAGE = Path(__file__).parents[1] / "docs" / "guide" / "tutorial.md"
 _BOOK = "summer.xlsx"
-_STEP = re.compile(r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(images/(?P<picture>[\w-]+)\.png\)", re.M)
+_STEP = re.compile(
+    r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(\.\./images/(?P<picture>[\w-]+)\.png\)", re.M
+)
 # Each picture's sheet, its printed page, and how much of its height is kept, as a share of its width.
 _PICTURES = {
     "tutorial-summary": ("Summary", 1, 0.585),

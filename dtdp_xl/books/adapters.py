@@ -19,9 +19,12 @@ from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.joined import COLUMNS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, lent_sheets
+from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, find_sheets, lent_sheets
+from dtdp_xl.inputs.table.findings import Findings
+from dtdp_xl.inputs.text.names import match_sheet
 
 # A path, a binary file object, an openpyxl.Workbook, an xlwings.Book, a mapping of tables, or any `Book`.
 AnyBook: TypeAlias = Any
@@ -72,8 +75,11 @@ def read_inputs(
     borrowed = {sheet: replace(grid, file=name) for sheet, grid in lent_sheets(other.grids).items()}
     if SETTINGS not in borrowed:
         raise refusal(f"The settings cannot be taken: {name} has no sheet {SETTINGS.name}.")
-    displaced = [grid.name for sheet, grid in lent_sheets(own.grids).items() if sheet in borrowed]
-    kept = [grid for grid in own.grids if grid.name not in displaced]
+    # The other book's Columns may be what tells which sheet has the orders.
+    others = [grid for grid in own.grids if COLUMNS not in borrowed or match_sheet(grid.name) is not COLUMNS]
+    found = find_sheets([*others, *filter(None, [borrowed.get(COLUMNS)])], Findings())
+    displaced = [grid.name for sheet, grid in found.items() if sheet in borrowed]
+    kept = [grid for grid in others if grid.name not in displaced]
     note = f"Taken from {name}: {', '.join(grid.name for grid in borrowed.values())}."
     # Otherwise the solved copy would show settings that its results did not come from.
     replaced = [note] if len(kept) < len(own.grids) else []

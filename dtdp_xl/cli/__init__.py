@@ -13,7 +13,7 @@ from importlib.metadata import version
 
 from dtdp_xl.errors import DtdpError
 
-_MODULES = ("solve", "quote", "new", "export", "sweep", "study", "addin")
+_MODULES = ("solve", "quote", "new", "setup", "export", "sweep", "study", "addin")
 _INTERRUPTED = 130
 
 

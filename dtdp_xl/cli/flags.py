@@ -18,9 +18,13 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="give a setting, or a whole column of Orders, this value; may be repeated",
     )
-    parser.add_argument("--settings", metavar="BOOK", help="take the settings and calendar from this workbook")
-    parser.add_argument("--encoding", metavar="NAME", type=_encoding, help="of a CSV, if it is detected wrongly")
+    parser.add_argument("--settings", metavar="BOOK", help="take all input sheets but the orders from this workbook")
+    add_encoding_flag(parser)
     parser.set_defaults(usage_error=parser.error)
+
+
+def add_encoding_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", type=_encoding, help="of a CSV, if it is detected wrongly")
 
 
 def add_solver_flags(parser: argparse.ArgumentParser, tasks: str) -> None:

@@ -6,9 +6,11 @@ from datetime import date
 from typing import Any, Literal, TypeAlias
 
 from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
-from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
+from dtdp_xl.inputs.schema.joined import ASSUMED, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
+from dtdp_xl.inputs.schema.settings import SETTINGS
 
 Starter: TypeAlias = Literal["template", "example", "plant", "thesis"]
 
@@ -29,23 +31,38 @@ _OPTIONS = (
     *("case_pack", "minimum_quantity", "setup_hours", "setup_cost"),
 )
 _DATED_COLUMNS = (*_FIRST_COLUMNS, "minutes_per_unit", *_COSTS, *_OPTIONS)
+_TEMPLATE_COLUMNS = (
+    *("retailer", "product", "order_quantity", "requested_date", "market_price", "retail_price", "unit_cost"),
+    *("minutes_per_unit", "mean_demand", "std_dev", *_COSTS, *_OPTIONS),
+)
+_PRODUCT_COLUMNS = ("product", "retail_price", "unit_cost", "minutes_per_unit", "setup_hours", "stock")
 _SEARCH = {"pricing": "best", "price_step": 0.01, "time_limit": 10, "gap": 0.0001}
+_DATES = dict.fromkeys(("production_start", "season_start", "production_end", "season_end", "today"))
+_FOR_ALL_ORDERS = dict.fromkeys(("cv", "retail_price", "unit_cost", "minutes_per_unit", "tardiness_cost"))
 _DATED_SETTINGS = {
-    **dict.fromkeys(("production_start", "season_start", "production_end", "season_end", "today")),
+    **_DATES,
     **{"due_dates": "weekly", "due_on_working_days": "yes", "hours_per_day": 8, "working_days": "Mon-Fri"},
-    **{"demand_error": 0.1, "retail_price_error": 0.05, "waiting_error": 0.2, "delivery_confidence": 0.95},
+    **{"setups": "per run"},
+    **{"demand_error": 0.2, "season_error": 0.05, "retail_price_error": 0.05, "waiting_error": 0.2},
     **{"lateness": "calendar days", "split_delivery": "no", "second_delivery_cost": 0},
     **{"retailer_gain": 0, "charge_missed_demand": "no", "pricing": "best", "price_step": 0.01},
     **{"company_name": None, "currency": None, "quote_valid_for": 14, "quote_under": "dtdp"},
     **{"quote_alternatives": "no", "show_retailer_profit": "no", "time_limit": 10, "gap": 0.0001},
 }
+_TEMPLATE_SETTINGS = _DATES | _FOR_ALL_ORDERS | _DATED_SETTINGS
+EXPORT_SETTINGS: dict[str, Any] = _DATES | {"skip_unusable_rows": "no"} | _TEMPLATE_SETTINGS
 # The heading, and any note, that stands above a setting in a dated book.
 SETTING_GROUPS = {
+    "cv": (
+        "For every order",
+        "These fill what is blank on Orders and Products. A price or a cost may be a percentage of the order's Market "
+        "price: a Retail price of 200% is twice it. Any other figure of Orders may be added here under its own name.",
+    ),
     "due_dates": ("The plant", ""),
     "demand_error": (
         "How well you know the retailers",
         "To choose an error, compare what you assumed last season with what the retailers turned out to expect and "
-        "charge: about two in three should lie within it. Keep these values if you have no records. With all three at "
+        "charge: about two in three should lie within it. Keep these values if you have no records. With all four at "
         "0, your figures are taken as exact, and nearly half of the late offers may be refused.",
     ),
     "lateness": ("Terms", ""),
@@ -128,9 +145,11 @@ _PLANT_DAYS = (
 )
 CONTENTS: dict[Starter, Content] = {
     "template": Content(
-        "Fill in a row on Orders for each retailer and product, and the four dates on Settings.",
-        _DATED_SETTINGS,
-        {ORDERS: (_DATED_COLUMNS, ()), **_EMPTY_TABLES},
+        "Fill in a row on Orders for each order, and the dates on Settings. An order needs either the Order quantity "
+        "that the retailer asks for, with a CV on Settings, or your own Mean demand and Std dev. What is the same for "
+        "all orders of a product need only be said once, on Products.",
+        _TEMPLATE_SETTINGS,
+        {ORDERS: (_TEMPLATE_COLUMNS, ()), PRODUCTS: (_PRODUCT_COLUMNS, ()), **_EMPTY_TABLES},
     ),
     "example": Content(
         "An invented maker of garden and beach goods runs one moulding line on two shifts. Ten retailers want "
@@ -154,7 +173,7 @@ CONTENTS: dict[Starter, Content] = {
         _DATED_SETTINGS
         | {"production_start": date(2027, 2, 8), "season_start": date(2027, 4, 5)}
         | {"production_end": date(2027, 5, 28), "season_end": date(2027, 9, 5), "hours_per_day": 16}
-        | {"split_delivery": "yes", "second_delivery_cost": 450}
+        | {"setups": "per order", "split_delivery": "yes", "second_delivery_cost": 450}
         | {"company_name": "Thornbury Vale Plastics", "currency": "GBP"},
         {
             ORDERS: (_PLANT_COLUMNS, _PLANT_ORDERS),
@@ -182,9 +201,21 @@ GUIDE = (
     "Columns may be moved, and optional ones deleted.",
     "Calendar (holidays and overtime), Season (a demand curve) and Sales history are optional sheets. "
     "For several production lines, add the sheets Lines and Routing, as in the plant example.",
+    "If your orders are in an export, open that instead and press Set up, or run: dtdp-xl setup EXPORT",
     "To solve, press Solve on the DTDP tab, or save the workbook and run: dtdp-xl solve BOOK.xlsx",
     "When the plan is right, press Send quotes. The offers go on a sheet called Replies, where you choose each "
     "retailer's answer. Then set Today on Settings and solve again: what was promised is kept.",
     "The results compare two contracts. DTDP quotes each retailer a price and a due date, with a discount for a "
     "later date. FWPT charges the market price and pays a penalty for lateness.",
 )
+
+
+def setting_field(name: str) -> Field:
+    """A setting, or a figure of Orders that Settings gives for all."""
+    return next(field for field in (*SETTINGS.fields, *ASSUMED.fields) if field.name == name)
+
+
+def setting_note(field: Field) -> str:
+    if field not in SETTINGS.fields:
+        return field.help + " It may be a percentage." * (field.kind in (Kind.MONEY, Kind.RATE))
+    return f"{field.help} {'Needed.' if field.default is None else f'If blank: {field.default}.'}"

@@ -11,10 +11,11 @@ import xlsxwriter
 from dtdp_xl.cells.ownership import FORMAT_NAME, FORMAT_VERSION
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
+from dtdp_xl.inputs.schema.joined import ASSUMED, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.report.layout import GREY, NAVY, text_height
-from dtdp_xl.starters.contents import CONTENTS, GUIDE, SETTING_GROUPS, Starter
+from dtdp_xl.starters.contents import CONTENTS, GUIDE, SETTING_GROUPS, Starter, setting_field, setting_note
 from dtdp_xl.starters.lambdas import LAMBDA_NAMES
 
 _NOTE_COLUMN = Field("note", "Note", Kind.TEXT, "For your own use.", "none")
@@ -73,13 +74,13 @@ def _write_table(book: Any, sheet: Sheet, fields: Sequence[Field], rows: Sequenc
     page.repeat_rows(0)
     for number, column in enumerate(fields):
         indent = {"indent": int(column.kind is Kind.TEXT and number > 1)}
-        style = book.add_format({"num_format": _FORMATS.get(column.kind, "General")} | indent)
+        style = book.add_format({"num_format": _number_format(column)} | indent)
         page.set_column(
             number, number, {"retailer": 27, "product": 18, "line": 17, "note": 24}.get(column.name, 13), style
         )
         header = {"text_wrap": True, "valign": "vcenter", "align": "left" if column.kind is Kind.TEXT else "center"}
         page.write_string(
-            0, number, column.label, book.add_format(header | indent | _label_style(column.default is None))
+            0, number, column.label, book.add_format(header | indent | _label_style(_is_dark(column, fields)))
         )
         note = _note(column, sheet)
         page.write_comment(0, number, note, {"width": 300, "height": 1.3 * text_height(note, 48), "font_size": 9})
@@ -106,10 +107,10 @@ def _write_settings(book: Any, values: Mapping[str, Any], *, dated: bool) -> Non
             page.set_row(row := row + 1, text_height(advice, 105) + 12)
             page.write_string(row, 0, heading, heading_style)
             page.write(row, 2, advice or None, advice_style)
-        setting, row = SETTINGS[name], row + 1
+        setting, row = setting_field(name), row + 1
         is_time = setting.kind in (Kind.MORNING, Kind.EVENING)
-        number_format = "General" if is_time and not dated else _FORMATS.get(setting.kind, "General")
-        note = _note(setting, SETTINGS).replace("\n", " ")
+        number_format = "General" if is_time and not dated else _number_format(setting)
+        note = setting_note(setting)
         page.set_row(row, max(text_height(note, 105), 22))
         page.write_string(row, 0, setting.label, book.add_format(line | _label_style(setting.is_needed)))
         page.write(row, 1, value, book.add_format(line | {"num_format": number_format, "align": "right"}))
@@ -137,6 +138,19 @@ def _add_sheet(book: Any, name: str) -> Any:
     return page
 
 
+def _number_format(field: Field) -> str:
+    """Where a price may be a percentage it has no format, so that Excel keeps a typed per cent sign."""
+    takes_shares = field.kind is Kind.MONEY and (field in PRODUCTS.fields or field in ASSUMED.fields)
+    return "General" if takes_shares else _FORMATS.get(field.kind, "General")
+
+
+def _is_dark(column: Field, fields: Sequence[Field]) -> bool:
+    """Beside an Order quantity, the forecast is the second way."""
+    if ORDERS["order_quantity"] in fields and column.name in ("order_quantity", "mean_demand", "std_dev"):
+        return column.name == "order_quantity"
+    return column.default is None
+
+
 def _label_style(is_needed: bool) -> dict[str, Any]:
     ink, paper = ("#FFFFFF", f"#{NAVY}") if is_needed else (f"#{NAVY}", _PALE)
     return {"bold": True, "font_color": ink, "bg_color": paper}
@@ -144,7 +158,12 @@ def _label_style(is_needed: bool) -> dict[str, Any]:
 
 def _note(field: Field, sheet: Sheet) -> str:
     others = [other.label for other in sheet.fields if other.instead_of == field.target and other is not field]
-    lines = [field.help, "Needed." if field.default is None else f"If blank: {field.default}."]
+    needed = "Needed."
+    if sheet is ORDERS and field.name in ("mean_demand", "std_dev"):
+        needed = "Needed, unless the order has an Order quantity."
+    elif sheet is ORDERS and field.kind is not Kind.TEXT:
+        needed = "Needed here, or else on Products or Settings."
+    lines = [field.help, needed if field.default is None else f"If blank: {field.default}."]
     return "\n".join(lines + [f"Or rename the column {' or '.join(others)}."] * bool(others))
 
 

@@ -10,8 +10,12 @@ from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
 from dtdp_xl.inputs.reader import read_problem
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.lookup import find_grid
 from dtdp_xl.inputs.sheets.overrides import match_input
-from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.inputs.table.findings import Findings
+from dtdp_xl.inputs.table.labels import find_entries
+from dtdp_xl.inputs.text.parse import as_text, is_percentage
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
 from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase, SweepResult
@@ -34,7 +38,7 @@ def run_sweep(
 
     A case that fails has its error in the result. InputError is raised only if no case can even be read.
     """
-    varied = parse_variations(variations)
+    varied = parse_variations(variations, _percentages_on_settings(grids))
     refuse_set_and_varied(overrides or {}, varied)
     # What was last solved plays no part, and would be sent to a worker with every case.
     grids = [grid for grid in grids if not grid.page]
@@ -59,6 +63,12 @@ def refuse_set_and_varied(overrides: Mapping[str, Cell], variations: Sequence[Va
     for label in overrides:
         if (match := match_input(label)) and match.field.target in swept:
             raise InputError([Issue(f"{match.field.label} is both set and varied; expected one or the other.")])
+
+
+def _percentages_on_settings(grids: Sequence[Grid]) -> set[str]:
+    grid = find_grid(grids, SETTINGS, Findings())
+    entries = find_entries(grid, Findings())[0].values() if grid else ()
+    return {entry.field.target for entry in entries if is_percentage(entry.cells[0])}
 
 
 def _read_case(

@@ -1,7 +1,7 @@
 """What a sweep varies: a text such as `Tardiness cost=50%,100%,150%` as a list of steps."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from math import prod
@@ -45,11 +45,14 @@ class Variation:
         return all(step.factor is not None for step in self.steps)
 
 
-def parse_variations(texts: Sequence[str]) -> tuple[Variation, ...]:
-    """A value that the input cannot take is left for its own case to report."""
+def parse_variations(texts: Sequence[str], percentages: Collection[str] = ()) -> tuple[Variation, ...]:
+    """A value that the input cannot take is left for its own case to report.
+
+    `percentages` are the fields that Settings gives as one, so that 40% is a value for them, and no factor.
+    """
     if not 1 <= len(texts) <= 2:
         raise _wrong(f"A sweep varies one or two inputs; found {len(texts)}.")
-    matches, variations = zip(*map(_parse, texts), strict=True)
+    matches, variations = zip(*(_parse(text, percentages) for text in texts), strict=True)
     if len({match.field.target for match in matches}) < len(matches):
         raise _wrong(f"{' and '.join(each.name for each in variations)} set the same thing; expected two inputs.")
     if (cases := prod(len(each.steps) for each in variations)) > MAX_CASES:
@@ -57,7 +60,7 @@ def parse_variations(texts: Sequence[str]) -> tuple[Variation, ...]:
     return variations
 
 
-def _parse(text: str) -> tuple[Match, Variation]:
+def _parse(text: str, percentages: Collection[str]) -> tuple[Match, Variation]:
     label, _, values = (part.strip() for part in text.partition("="))
     # Semicolons leave the comma free for decimals and for lists of days.
     typed = [value.strip() for value in values.split(";" if ";" in values else ",") if value.strip()]
@@ -69,7 +72,9 @@ def _parse(text: str) -> tuple[Match, Variation]:
     field = match.field
     if field.kind is Kind.TEXT:
         raise _wrong(f"{field.label} is a name, which cannot be varied; expected a setting or another column.")
-    steps = [_step(value, field.kind) for value in typed]
+    is_share = field.target in percentages and any(value.endswith("%") for value in typed)
+    kind = Kind.SHARE if is_share else field.kind
+    steps = [_step(value, kind) for value in typed]
     distinct = len({step.text if step.position is None else (step.factor, step.position) for step in steps})
     if distinct < len(steps) or (";" not in values and any(re.fullmatch(r"0\d+%?", value) for value in typed)):
         raise _wrong(
@@ -79,7 +84,7 @@ def _parse(text: str) -> tuple[Match, Variation]:
     if _on_one_axis(steps):
         steps.sort(key=lambda step: step.position or 0.0)
     name = f"{field.label} ({' '.join(match.units)})" if match.units else field.label
-    return match, Variation(label, name, field.kind is Kind.SHARE and "%" not in match.units, tuple(steps))
+    return match, Variation(label, name, kind is Kind.SHARE and "%" not in match.units, tuple(steps))
 
 
 def _step(text: str, kind: Kind) -> Step:

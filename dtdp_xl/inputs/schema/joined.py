@@ -8,7 +8,7 @@ from dtdp_xl.inputs.schema.settings import SETTINGS
 
 # Every column of Orders but the names. Of an export's words only a price is plain here: a Quantity may be the stock.
 _FILLING = tuple(
-    replace(field, default="as on the next sheet", in_exports=field.in_exports * (field.kind is Kind.MONEY))
+    replace(field, default="as on Settings, if it is there", in_exports=field.in_exports * (field.kind is Kind.MONEY))
     for field in ORDERS.fields
     if field.name not in ("retailer", "product", "order_id")
 )

@@ -10,7 +10,7 @@ SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
           also="Start of production, Production starts, Production start date, t1, Üretim başlangıcı"),
     Field("season_start", "Season start", Kind.MORNING,
           "The first day of selling. Goods finished by that morning are on time.",
-          "the earliest Requested date, if every order has one",
+          "the earliest date asked for, if every order has a Requested date",
           also="Start of season, Season starts, Season start date, Selling season start, t2, Sezon başlangıcı"),
     Field("production_end", "Production end", Kind.EVENING, "The last day of production.",
           "Season end, if every order has a Requested date",

@@ -65,11 +65,17 @@ def find_sheets(grids: Sequence[Grid], findings: Findings) -> dict[Sheet, Grid]:
     if table and None not in (table.number_of("column"), table.number_of("header")):
         take(COLUMNS, listing)
         rules = read_rules(table, findings)
-    for grid in list(free):
-        if own := [rule for rule in rules if identity(rule.sheet or "") == identity(grid.name)]:
-            take(match_sheet(grid.name) or _role(grid, own), None if match_sheet(grid.name) else grid)
-    if ORDERS not in found:
-        take(ORDERS, _find_orders([grid for grid in free if grid.file is None], rules, findings))
+    titled = [
+        grid for grid in unnamed(free) if any(identity(rule.sheet or "") == identity(grid.name) for rule in rules)
+    ]
+    roles = [(_role(grid, rules), grid) for grid in titled if match_sheet(grid.name) is None]
+    own = [grid for grid in free if grid.file is None and all(grid is not other for _, other in roles)]
+    chosen = next((grid for role, grid in roles if role is ORDERS), None)
+    take(ORDERS, chosen or _find_orders(own, rules, findings) or next((grid for _, grid in roles), None))
+    for grid in (grid for grid in own if chosen and match_sheet(grid.name) is ORDERS and _looks_like(grid, ORDERS)):
+        findings.warn(Place(grid.name), f"This sheet is not used, since Columns names {found[ORDERS].name} instead.")
+    for role, grid in roles:
+        take(role, grid if grid is not found.get(ORDERS) else None)
     for sheet in SHEETS:
         if sheet not in (ORDERS, COLUMNS):
             take(sheet, _by_name(free, sheet, findings))
@@ -163,7 +169,8 @@ def _is_whole_book(grid: Grid) -> bool:
 
 def _role(grid: Grid, rules: Sequence[HeaderRule]) -> Sheet:
     """That of a sheet which Columns names by a title of its own."""
-    given = _given(with_headers(grid, ORDERS, rules))
+    own = [rule for rule in rules if identity(rule.sheet or "") == identity(grid.name)]
+    given = _given(with_headers(grid, ORDERS, own))
     if "retailer" not in given:
         return PRODUCTS if "product" in given else ORDERS
     return ORDERS if given & {"product", *_DEMAND} else CUSTOMERS

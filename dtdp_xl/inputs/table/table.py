@@ -7,6 +7,7 @@ from itertools import islice
 from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.inputs.schema.demand import HISTORY
 from dtdp_xl.inputs.schema.fields import Kind, Sheet
+from dtdp_xl.inputs.schema.joined import COLUMNS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.table import unused
 from dtdp_xl.inputs.table.column import AMOUNTS, Column
@@ -155,7 +156,8 @@ def find_table(grid: Grid, sheet: Sheet, findings: Findings, *, guessing: bool |
         guessing = sheet is ORDERS and "mean_demand" not in given and not given.issuperset(AGREED_TERMS)
     if not (table := _headed(grid, sheet, findings, guessing)):
         return None
-    _take_units_row(table)
+    if sheet is not COLUMNS:
+        _take_units_row(table)
     table.grid = with_merges_filled(grid, table.first_row, table.matches, findings)
     return table
 

@@ -1,0 +1,206 @@
+"""Set up: the sheets that make a workbook out of an export. Nothing that is there already is changed."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.errors import InputError, Issue
+from dtdp_xl.inputs.orders.rows import order_rows
+from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
+from dtdp_xl.inputs.schema.joined import COLUMNS, PRODUCTS
+from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
+from dtdp_xl.inputs.schema.settings import SETTINGS
+from dtdp_xl.inputs.sheets.headers import HeaderRule, with_headers
+from dtdp_xl.inputs.sheets.lookup import find_sheets, lent_sheets, unnamed
+from dtdp_xl.inputs.table.findings import Findings, Place, is_given, some
+from dtdp_xl.inputs.table.table import Table, find_table
+from dtdp_xl.inputs.text.names import identity, stated_units
+from dtdp_xl.inputs.text.parse import as_name
+from dtdp_xl.report import layout
+from dtdp_xl.report.wording import say_count
+from dtdp_xl.starters.contents import EXPORT_SETTINGS, SETTING_GROUPS, setting_field, setting_note
+from dtdp_xl.starters.copies import copied_page
+from dtdp_xl.starters.guesses import ExportColumn, export_columns
+
+_TO_FILL_IN = Style(fill="FFF8DC")
+_PRODUCT_FIGURES = ("market_price", "retail_price", "unit_cost", "minutes_per_unit", "setup_minutes", "stock")
+_NOTE_WIDTH = 100
+
+
+class SetUp(NamedTuple):
+    """The pages are additions, which become the planner's own sheets. `message` says what to do next."""
+
+    pages: list[Page]
+    message: str
+
+
+def set_up(grids: Sequence[Grid], earlier: Sequence[Grid] | None = None) -> SetUp:
+    """`earlier` has the sheets of a workbook that is set up already. Those that this one lacks are copied in."""
+    own, pages, said = find_sheets(grids, Findings()), {}, []
+    titles = {grid.name.casefold() for grid in grids if grid.rows or grid.page}
+    if earlier is not None:
+        lent = lent_sheets(earlier)
+        if SETTINGS not in lent:
+            raise InputError([Issue(f"The settings cannot be taken: the other workbook has no sheet {SETTINGS.name}.")])
+        taken = {s: g for s, g in lent.items() if not (s in own and own[s].rows) and g.name.casefold() not in titles}
+        pages = {sheet: copied_page(grid) for sheet, grid in taken.items()}
+        grids = [*(g for g in grids if g.rows), *(replace(grid, file="earlier") for grid in taken.values())]
+        said += [f"Copied as values: {some([grid.name for grid in taken.values()])}."] * bool(taken)
+        if kept := [grid.name for sheet, grid in lent.items() if sheet not in taken]:
+            said.append(f"Not copied, since this workbook has its own: {some(kept)}.")
+        said += ["Check Today on Settings."] * (SETTINGS in taken)
+    sheets = {sheet: grid for sheet, grid in find_sheets(grids, Findings()).items() if grid.rows}
+    export = export_of(grids)
+
+    def is_free(sheet: Sheet) -> bool:
+        if sheet not in sheets and sheet.name.casefold() in titles:
+            said.append(f"The name {sheet.name} is taken by another sheet: rename that, and set up again.")
+        return sheet not in sheets and sheet.name.casefold() not in titles
+
+    if is_free(COLUMNS):
+        pages[COLUMNS], export = _columns_page(export)
+        said.append(f"On {COLUMNS.name}, check what each header of {export.name} means.")
+    table = find_table(export, ORDERS, Findings())
+    given = {match.field.target for match in table.matches.values()} if table else set()
+    products = _names_in(table, order_rows(table, Findings(), len(export.rows))) if table else {}
+    if PRODUCTS in sheets:
+        if added := _add_products(sheets[PRODUCTS], pages, products):
+            said.append(f"On {sheets[PRODUCTS].name}, fill in {say_count(added, 'new product')}.")
+    elif is_free(PRODUCTS):
+        pages[PRODUCTS] = _products_page(list(products.values()), given.union(ROUTED if ROUTING in sheets else ()))
+        said.append(f"On {PRODUCTS.name}, fill in what you know of {say_count(len(products), 'product')}.")
+    if is_free(SETTINGS):
+        pages[SETTINGS] = _settings_page(given)
+        said.append(f"On {SETTINGS.name}, give the dates, and the figures that hold for all the rest.")
+    if not pages:
+        raise InputError([Issue(" ".join(["The workbook is set up already: there is nothing to add.", *said]))])
+    return SetUp(list(pages.values()), " ".join([*said, "Then check the inputs."]))
+
+
+def export_of(grids: Sequence[Grid]) -> Grid:
+    """The orders, or else the longest table that is no other input sheet."""
+    sheets = find_sheets(grids, Findings())
+    taken = {grid.name for grid in sheets.values()}
+    others = sorted((grid for grid in unnamed(grids) if grid.name not in taken), key=lambda grid: -len(grid.rows))
+    for grid in [sheets[ORDERS]] if ORDERS in sheets else others:
+        if any(column.cells for column in export_columns(grid)):
+            return grid
+    message = "Found no export to set up; expected a sheet with a header row, and then a row for each order."
+    raise InputError([Issue(message, sheets[ORDERS].name if ORDERS in sheets else None)])
+
+
+def _columns_page(export: Grid) -> tuple[Page, Grid]:
+    """Also the export, with its headers as the page explains them."""
+    columns = export_columns(export)
+    # Columns cannot tell two equal headers apart, so it leaves them to the reader.
+    counts = Counter(identity(column.header) for column in columns)
+    columns = [column for column in columns if counts[identity(column.header)] == 1]
+    page = _new_page(COLUMNS, [*(field.label for field in COLUMNS.fields), "First value", "Note"], [26, 26, 18, 30, 44])
+    for column in columns:
+        note = (
+            "A guess: check it."
+            if column.is_guess
+            else None
+            if column.match
+            else "Not read, unless you choose a column."
+        )
+        page.rows.append([_label(column), column.header, export.name, as_name(next(iter(column.cells), None)), note])
+    page.styles.append((Area(1, 3, len(columns), 4), Style(color=layout.GREY)))
+    page.styles.append((chosen := Area(1, 0, len(columns), 0), _TO_FILL_IN))
+    # A list this long must stand in cells, here in a hidden column.
+    side = len(page.widths)
+    page.rows += [[None] * side for _ in range(len(page.rows), len(ORDERS.fields) + 1)]
+    for row, field in enumerate(ORDERS.fields, 1):
+        page.rows[row].append(field.label)
+    page.widths.append(0)
+    page.drop_downs.append((chosen, Area(1, side, len(ORDERS.fields), side)))
+    page.print_area = Area(0, 0, len(columns), side - 1)
+    rules = [HeaderRule(_label(column), column.header, None, Place(), Place()) for column in columns]
+    return page, with_headers(export, ORDERS, rules)
+
+
+def _label(column: ExportColumn) -> str | None:
+    """With the unit, if the header states one elsewhere than in brackets."""
+    if not (match := column.match):
+        return None
+    is_plain = set(match.units) <= set(stated_units(column.header))
+    return match.field.label if is_plain else f"{match.field.label} ({' '.join(match.units)})"
+
+
+def _names_in(table: Table, rows: Sequence[int]) -> dict[str, str]:
+    """The products in these rows, by their `identity`."""
+    number = table.number_of("product")
+    names = [] if number is None else table.column(number, rows).read(Findings())
+    return dict(sorted({identity(name): name for name in reversed(names) if is_given(name)}.items()))
+
+
+def _products_page(names: Sequence[str], given: Collection[str]) -> Page:
+    figures = [PRODUCTS[name] for name in _PRODUCT_FIGURES if PRODUCTS[name].target not in given]
+    width = min(max([16, *map(len, names)]) + 2, 50)
+    page = _new_page(PRODUCTS, ["Product", *(field.label for field in figures)], [width] + [17] * len(figures))
+    page.rows += [[name] for name in names]
+    page.frozen_columns = 1
+    page.styles.append((Area(0, 1, 0, len(figures)), Style(align="right")))
+    page.styles += [
+        (Area(1, 0, len(names), 0), Style("@")),
+        (Area(1, 1, len(names), len(figures)), _TO_FILL_IN),
+    ] * bool(names)
+    return page
+
+
+def _add_products(grid: Grid, pages: dict[Sheet, Page], ordered: dict[str, str]) -> int:
+    """Puts those that the sheet lacks under its last row, and returns how many they are."""
+    table = find_table(grid, PRODUCTS, Findings(), guessing=True)
+    if not table or (number := table.number_of("product")) is None:
+        return 0
+    listed = _names_in(table, list(table.body()))
+    new = [name for own, name in ordered.items() if own not in listed]
+    if new:
+        page = pages.setdefault(PRODUCTS, Page(grid.name, is_addition=True))
+        top = max(grid.rows) + 1
+        page.rows += [[] for _ in range(len(page.rows), top)]
+        page.rows += [[*[None] * number, name] for name in new]
+        page.styles.append((Area(top, number, len(page.rows) - 1, number), Style("@")))
+    return len(new)
+
+
+def _settings_page(given: Collection[str]) -> Page:
+    page = Page(SETTINGS.name, widths=[26, 18, _NOTE_WIDTH], is_addition=True, gridlines=False)
+    for name, value in EXPORT_SETTINGS.items():
+        if name in SETTING_GROUPS:
+            heading, advice = SETTING_GROUPS[name]
+            area = layout.add_row(
+                page, [heading, None, advice or None], Style(color=layout.NAVY, wrap=True, vertical="bottom")
+            )
+            page.styles.append((area._replace(right=0), Style(bold=True, size=12, wrap=False)))
+            page.heights[area.top] = layout.text_height(advice, _NOTE_WIDTH) + 12
+        field = setting_field(name)
+        if field not in SETTINGS.fields and field.target in given:
+            continue
+        note = setting_note(field)
+        area = layout.add_row(page, [field.label, value, note], Style(vertical="center"))
+        cell = area._replace(left=1, right=1)
+        page.heights[area.top] = max(layout.text_height(note, _NOTE_WIDTH), 20)
+        page.styles += [
+            (area._replace(right=0), Style(bold=True, color=layout.NAVY)),
+            (cell, replace(_TO_FILL_IN, number_format=_number_format(field), align="center")),
+            (area._replace(left=2), Style(color=layout.GREY, wrap=True)),
+        ]
+        if field.choices or field.kind is Kind.YES_NO:
+            page.drop_downs.append((cell, tuple(map(str, field.choices or ("yes", "no")))))
+    return page
+
+
+def _number_format(field: Field) -> str | None:
+    """Money has none, so that Excel takes a typed 50% for a percentage."""
+    return {Kind.MORNING: "yyyy-mm-dd", Kind.EVENING: "yyyy-mm-dd", Kind.SHARE: "0.00%"}.get(field.kind)
+
+
+def _new_page(sheet: Sheet, headers: list[Value], widths: Sequence[float]) -> Page:
+    page = Page(sheet.name, widths=list(widths), frozen_rows=1, is_addition=True)
+    page.heights[layout.add_row(page, headers, layout.HEADER).top] = 22
+    return page
