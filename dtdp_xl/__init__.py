@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from dtdp_xl.model.problem import Problem
     from dtdp_xl.model.replies import Reply, Terms
     from dtdp_xl.model.season_curve import SeasonCurve
-    from dtdp_xl.model.settings import Contract, Lateness, Method, Pricing, Settings
+    from dtdp_xl.model.settings import Contract, Lateness, Method, Pricing, Settings, Setups
     from dtdp_xl.model.timeline import Timeline, day_number
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "Route",
     "SeasonCurve",
     "Settings",
+    "Setups",
     "Solution",
     "Status",
     "Terms",

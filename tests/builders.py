@@ -28,6 +28,11 @@ def thesis_order(retailer="A", **changes):
     return Order(retailer=retailer, **values | changes)
 
 
+def asked_order(units, requested=None, retailer="A", **changes):
+    asked = {"order_quantity": units, "cv": 0.2, "requested_date": requested, "mean_demand": None, "std_dev": None}
+    return thesis_order(retailer, **asked | {"product": "Tent", "holding_cost": 0} | changes)
+
+
 def thesis_problem(std_dev=5, orders=6, dates=80, **settings):
     book = [thesis_order(f"R{number + 1}", std_dev=std_dev) for number in range(orders)]
     return Problem(book, Timeline(0, 200, 480, 2200, dates), Settings(**settings))

@@ -60,12 +60,13 @@ class Retailer:
     def price(self, quantity):
         return self.order.retail_price + self.order.shortage_cost - self.stake * self.cdf[quantity]
 
-    def quantity(self, price):
+    def quantity(self, price, most=math.inf):
         order = self.order
         wanted = int(np.argmax(self.cdf >= (order.retail_price - price + order.shortage_cost) / self.stake - 1e-12))
+        wanted = min(wanted, most)
 
         def is_allowed(quantity):
-            return quantity == 0 or (quantity % order.case_pack == 0 and quantity >= order.minimum_quantity)
+            return quantity in (0, most) or (quantity % order.case_pack == 0 and quantity >= order.minimum_quantity)
 
         below, above = (next(filter(is_allowed, count(wanted, step))) for step in (-1, 1))
         return above if self.profit(above, price) > self.profit(below, price) + 1e-9 else below
@@ -111,14 +112,16 @@ def algorithm_one(order, share, is_first_date):
     return pairs
 
 
-def best_rule(order, share, step, required):
-    """The pairs of one date, from trying every price."""
+def best_rule(order, share, step, required, most=math.inf):
+    """The pairs of one date, from trying every price. An order for `most` units gets none above the market's."""
     retailer, pairs = Retailer(order, share), []
     for ticks in range(int((order.retail_price + order.shortage_cost) / step) + 1, -1, -1):
         price = round(ticks * step, 10)
         if price <= order.salvage_value or (price < order.unit_cost and not order.must_accept):
             break
-        pair = retailer.quantity(price), price
+        if price > order.market_price and most < math.inf:
+            continue
+        pair = retailer.quantity(price, most), price
         is_better = not pairs or manufacturer_profit(order, *pair) > manufacturer_profit(order, *pairs[-1])
         if pair[0] and retailer.profit(*pair) >= required - 1e-10 and is_better:
             pairs.append(pair)

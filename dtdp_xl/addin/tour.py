@@ -25,7 +25,7 @@ class Check(NamedTuple):
 
 
 # Rows of the Tour sheet, from 0. The mistake lies below the checks.
-FIRST_ROW, MISTAKE_ROW = 4, 29
+FIRST_ROW, MISTAKE_ROW = 4, 31
 RESULT_COLUMN = 2
 _BOOK = "Orders!A1:I7,Settings!A1:B6"
 # A sheet for each table, which spills from A1.
@@ -36,6 +36,7 @@ TABLES = {
     "FWPT": f'DTDP_SOLVE({_BOOK},"fwpt")',
     "ThreeLines": "DTDP_SOLVE(Orders!A1:J7,Settings!A1:B6,,,,,Routing!A1:C4,Lines!A1:A4)",
     "AfterReplies": f"DTDP_SOLVE({_BOOK},,,,,,,Replies!A1:B5)",
+    "FromExport": "DTDP_MENU(Export!A1:E2,Settings!A1:B6,,,,,,,,Products!A1:E2,,Columns!A1:B2)",
     "WalkAway": "DTDP_WALK_AWAY(Orders!A1:I2,Settings!A1:B6)",
 }
 _TOTAL = """SUM(INDEX({0}!A2:Z7,0,MATCH("Manufacturer's profit",{0}!A1:Z1,0)))"""
@@ -47,6 +48,7 @@ CHECKS = (
     Check("From five past seasons", 'NEWSVENDOR_QTY(1,0.75,0,0,0,0,"history",1,0,{80,95,100,110,130})', 95),
     Check("Six rows in one call, added up", "SUM(NEWSVENDOR_QTY(Orders!B2:B7,Orders!C2:C7,Orders!E2:E7,5))", 582),
     Check("The retailer's profit", "NEWSVENDOR_PROFIT(97,1,0.75,100,5)", 23.406636),
+    Check("The demand behind an order for 87", "NEWSVENDOR_DEMAND(87,1,0.75,0.2)", 100.56617),
     Check("The manufacturer's profit", "MANUFACTURER_PROFIT(97,0.75,0.2,0.002,1)", 43.844),
     Check("Demand left at time 340", "DTDP_DEMAND_LEFT(100,340,200,2200)", 93),
     Check("The least acceptable quantity then", "DTDP_LEAST_QTY(1,0.75,0.2,100,5,0.93)", 91),
@@ -54,6 +56,7 @@ CHECKS = (
     Check("The price with 35 units first and 52 later", "DTDP_SPLIT_PRICE(35,1,0.75,100,20,0.7)", 0.74),
     Check("DTDP_PAIRS: the price for time 480", "VLOOKUP(480,Pairs!C1:D200,2,FALSE)", 0.666886),
     Check("DTDP_MENU: the price for time 480", "VLOOKUP(480,Offers!C1:D200,2,FALSE)", 0.7),
+    Check("From an export: the units as ordered", "VLOOKUP(300,FromExport!C1:F200,4,FALSE)", 87),
     Check("DTDP_SOLVE: the profit under DTDP", _TOTAL.format("DTDP"), 202.546),
     Check("DTDP_SOLVE: the profit under FWPT", _TOTAL.format("FWPT"), 167.2571),
     Check("On three lines, all six are on time", _TOTAL.format("ThreeLines"), 263.064),
@@ -78,6 +81,9 @@ _INPUTS: dict[str, Sequence[Sequence[object]]] = {
     "Routing": [("Product", "Line", "Time per unit"), *(("Tent", line, 1) for line in _LINES)],
     "Lines": [("Line",), *((line,) for line in _LINES)],
     "Replies": [("Retailer", "Reply"), *((name, "lost") for name in "CDEF")],
+    "Export": [("Customer", "Item", "Quantity", "Unit price", "Wanted for"), ("A", "Tent", 87, 0.75, 300)],
+    "Products": [("Product", "Retail price", "Unit cost", "CV", "Time per unit"), ("Tent", 1, 0.2, 0.2, 1)],
+    "Columns": [("Column", "Header"), ("Requested date", "Wanted for")],
 }
 _PLATFORMS = (
     "The functions need the add-in and Excel for Windows. The last three checks use LAMBDA names that are "

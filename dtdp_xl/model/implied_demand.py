@@ -7,7 +7,7 @@ import scipy
 
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.arrays import Floats, Numbers
-from dtdp_xl.model.demand import FAMILIES, Distribution, History, Known, NegativeBinomial, demand_of
+from dtdp_xl.model.demand import FAMILIES, Demand, Distribution, History, Known, NegativeBinomial, demand_of
 from dtdp_xl.model.newsvendor import RATIO_TOLERANCE, Newsvendor
 
 _HALVINGS = 60
@@ -44,6 +44,19 @@ def implied_demand(
         return mean, mean * cv
 
 
+def demand_behind(shape: Demand, quantity: Numbers, ratio: Numbers) -> tuple[Numbers, Numbers]:
+    """`implied_demand` with the family and the CV of `shape`."""
+    if isinstance(shape, History):
+        ratio, *outcomes = np.broadcast_arrays(ratio, *shape.outcomes())
+        # Rounding must not turn a season with no sales into one with a trace.
+        sales = np.stack(outcomes, axis=-1)
+        sales[sales < 1e-12 * sales[..., -1:]] = 0.0
+        return implied_demand(Distribution.HISTORY, quantity, ratio, None, sales)
+    family = next((name for name, kind in FAMILIES.items() if type(shape) is kind), Distribution.NORMAL)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return implied_demand(family, quantity, ratio, np.divide(shape.sd, shape.mean))
+
+
 def still_asking(retailer: Newsvendor, market_price: Numbers) -> Newsvendor:
     """The same retailers, whose prices may have been changed, with the demand at which they still ask for Q̄.
 
@@ -53,14 +66,7 @@ def still_asking(retailer: Newsvendor, market_price: Numbers) -> Newsvendor:
     if isinstance(demand, Known) or np.isinf(retailer.most_quantity).all():
         return retailer
     ratio = retailer.ratio(market_price)
-    family, sales = Distribution.HISTORY, None
-    if isinstance(demand, History):
-        ratio, *outcomes = np.broadcast_arrays(ratio, *demand.outcomes())
-        sales = np.stack(outcomes, axis=-1)
-    else:
-        family = next(name for name, kind in FAMILIES.items() if type(demand) is kind)
-    figures = retailer.most_quantity, np.maximum(ratio, RATIO_TOLERANCE), demand.sd / demand.mean
-    mean, sd = implied_demand(family, *figures, sales)
+    mean, sd = demand_behind(demand, retailer.most_quantity, np.maximum(ratio, RATIO_TOLERANCE))
     stays = np.isnan(mean) | (ratio <= RATIO_TOLERANCE)
     demand = replace(demand, mean=np.where(stays, demand.mean, mean), sd=np.where(stays, demand.sd, sd))
     return replace(retailer, demand=demand)

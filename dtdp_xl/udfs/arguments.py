@@ -15,6 +15,10 @@ _ARGUMENTS = {
         "The standard deviation of demand; 0 if demand is known. Not used with poisson or history demand.",
         may_be_blank=True,
     ),
+    "cv": Argument(
+        "The standard deviation of demand over its mean, such as 20%. Not used with poisson or history demand.",
+        may_be_blank=True,
+    ),
     "salvage": Argument("What the retailer gets for a unit left over. Default 0."),
     "shortage": Argument("What a unit of unmet demand costs the retailer, beyond the lost sale. Default 0."),
     "distribution": Argument(f"One of: {', '.join(FAMILIES)}. Default normal, or history if past sales are given."),
@@ -44,6 +48,9 @@ _ARGUMENTS = {
     "routing": Argument("A range like the Routing sheet, header included. Default one line.", Passed.TABLE),
     "lines": Argument("A range like the Lines sheet, header included.", Passed.TABLE),
     "replies": Argument("A range like the Replies sheet, header included.", Passed.TABLE),
+    "products": Argument("A range like the Products sheet, header included.", Passed.TABLE),
+    "customers": Argument("A range like the Customers sheet, header included.", Passed.TABLE),
+    "columns": Argument("A range like the Columns sheet, which says what the headers of orders mean.", Passed.TABLE),
 }
 _TABLE_ARGUMENTS = _ARGUMENTS | {
     "history": Argument("A range like the Sales history sheet, header included.", Passed.TABLE)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from dtdp_xl.limits import MAX_NUMBER
+from dtdp_xl.model.implied_demand import demand_behind
 from dtdp_xl.model.newsvendor import RATIO_TOLERANCE
 from dtdp_xl.udfs.arguments import scalar_function
 from dtdp_xl.udfs.cases import CellCases
@@ -85,6 +86,32 @@ def newsvendor_price(
         lambda shop, rows: np.where(is_free[rows], shop.free_price(units[rows]), shop.lowest_price(units[rows]))
     )
     return cases.answer(prices)
+
+
+@scalar_function
+def newsvendor_demand(
+    quantity: Any, retail: Any, wholesale: Any, cv: Any, salvage: Any = None, shortage: Any = None,
+    distribution: Any = None, history: Any = None,
+) -> Any:  # fmt: skip
+    """The mean demand that an order for a quantity implies: the one at which a retailer would order just that many at
+    the wholesale price.
+
+    The mean at which F(Q) is the ratio of Eq. (5).
+
+    >>> round(newsvendor_demand(87, 1, 0.75, 0.2), 6)
+    100.56617
+    """
+    cases = CellCases(
+        history, quantity=quantity, retail=retail, wholesale=wholesale, cv=cv, salvage=salvage, shortage=shortage,
+        distribution=distribution,
+    )  # fmt: skip
+    units, retailers, price = cases.numbers("quantity"), Retailers(cases), cases.numbers("wholesale")
+    cases.require((units > 0) & (units % 1 == 0), "quantity", "a whole number above 0")
+    cases.require(price > retailers.salvage, "wholesale", "more than the salvage value, or the order has no end")
+    cases.require(price < retailers.retail + retailers.shortage, "wholesale", "a price at which selling pays")
+    mean = retailers.evaluate(lambda shop, rows: demand_behind(shop.demand, units[rows], shop.ratio(price[rows]))[0])
+    cases.require(~np.isnan(mean), "cv", "a spread of demand at which some mean leads to this quantity", "#N/A")
+    return cases.answer(mean)
 
 
 def _plain_quantity(retail: Any, wholesale: Any, mean: Any, sd: Any, salvage: Any, shortage: Any) -> float | None:

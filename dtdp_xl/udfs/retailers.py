@@ -14,7 +14,10 @@ FAMILIES = tuple(Distribution)
 
 
 class Retailers:
-    """Each attribute has a value for each case. `family` is a position in `FAMILIES`."""
+    """Each attribute has a value for each case. `family` is a position in `FAMILIES`.
+
+    A function that takes a `cv` in place of the mean and the deviation gets demand with a mean of 1.
+    """
 
     def __init__(self, cases: CellCases) -> None:
         self._cases = cases
@@ -49,6 +52,9 @@ class Retailers:
     def _read_moments(self) -> tuple[Floats, Floats]:
         """History sets both the mean and the deviation, and Poisson demand sets the deviation."""
         cases, is_poisson = self._cases, self._is(Distribution.POISSON)
+        if "cv" in cases.blocks:
+            cv = cases.numbers("cv", used=~self._is_from_history & ~is_poisson)
+            return np.ones(cases.size), np.where(is_poisson, 1.0, cv)
         mean = cases.numbers("mean", used=~self._is_from_history)
         typed_sd = cases.numbers("sd", used=~self._is_from_history & ~is_poisson)
         sd = np.where(is_poisson, np.sqrt(mean), typed_sd)

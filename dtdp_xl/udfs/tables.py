@@ -17,7 +17,12 @@ from dtdp_xl.udfs.arguments import table_function
 from dtdp_xl.udfs.declare import BadArgumentError
 from dtdp_xl.udfs.ranges import orders_of, read_ranges, single, with_warnings
 
-_RANGES = ("orders", "settings", "calendar", "season", "history", "routing", "lines", "replies")
+_RANGES = (
+    *("orders", "settings", "calendar", "season", "history", "routing", "lines", "replies"),
+    *("products", "customers", "columns"),
+)
+# After a minute or so of waiting for a formula, Excel interrupts the user with one dialog after another.
+_LONGEST_SEARCH = 30.0
 _MOST_SHOWN = 200_000
 _ESTIMATES = "These prices are estimates. Solve again before you agree to a price near one."
 
@@ -25,38 +30,47 @@ _ESTIMATES = "These prices are estimates. Solve again before you agree to a pric
 @table_function
 def dtdp_pairs(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
-    routing: Any = None, lines: Any = None, replies: Any = None,
+    routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
+    columns: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The table of acceptable prices and due dates that Algorithm I finds, whatever the Pricing setting."""
-    problem = _problem(orders, settings, calendar, season, history, routing, lines, replies)
+    problem = _problem(
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+    )
     return _menu(replace(problem, settings=replace(problem.settings, pricing=Pricing.ALGORITHM_1)), retailer)
 
 
 @table_function
 def dtdp_menu(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
-    routing: Any = None, lines: Any = None, replies: Any = None,
+    routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
+    columns: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The table of acceptable prices and due dates under the Pricing setting, as on the Menu sheet.
     It takes the retailers' figures as typed, whatever errors are set.
     """
-    problem = _problem(orders, settings, calendar, season, history, routing, lines, replies)
+    problem = _problem(
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+    )
     return _menu(problem, retailer)
 
 
 @table_function
 def dtdp_solve(
     orders: Any, settings: Any, contract: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
-    routing: Any = None, lines: Any = None, replies: Any = None,
+    routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
+    columns: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The plan, as on the Plan sheet: accepted orders in production sequence, then the rejected ones.
-    Excel waits for it, for up to the Time limit setting.
+    Excel waits for it, for up to the Time limit setting or 30 seconds, whichever is less.
     """
     typed = single("contract", contract)
     name = Contract.DTDP if typed is None else as_text(typed).lower().replace("fwtp", "fwpt")
     if name not in tuple(Contract):
         raise BadArgumentError(f"contract: found {describe(typed)}; expected dtdp or fwpt.")
-    problem = _problem(orders, settings, calendar, season, history, routing, lines, replies)
+    problem = _problem(
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+    )
     solution, warnings = _solved(problem, Contract(name))
     return with_warnings(plan_rows(solution, Contract(name)), warnings)
 
@@ -64,14 +78,17 @@ def dtdp_solve(
 @table_function
 def dtdp_walk_away(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
-    routing: Any = None, lines: Any = None, replies: Any = None,
+    routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
+    columns: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """For each open order and due date, an estimate of the lowest price at which it beats giving its machine time to
     others, as on the Walk-away sheet. Excel waits while the whole book is solved.
     """
     from dtdp_xl.report.walk_away import walk_away_rows
 
-    problem = _problem(orders, settings, calendar, season, history, routing, lines, replies)
+    problem = _problem(
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+    )
     wanted = orders_of(problem, retailer)
     _refuse_if_long(len(wanted) * len(problem.timeline.due_times), "prices")
     solution, warnings = _solved(problem, Contract.DTDP)
@@ -84,10 +101,16 @@ def _solved(problem: Problem, contract: Contract) -> tuple[Solution, tuple[str, 
     """The solution and its warnings, which say so if time ran out or the profit is only simulated."""
     from dtdp_xl.solving import solve_problem
 
-    solution = solve_problem(problem, (contract,))
-    plan, gap = solution.plans[0], problem.settings.gap
-    is_unproven = plan.forecast or (plan.status is not Status.OPTIMAL and plan.gap > gap)
-    return solution, (say_status(plan, gap), *solution.warnings) if is_unproven else solution.warnings
+    settings = problem.settings
+    capped = replace(settings, time_limit=min(settings.time_limit, _LONGEST_SEARCH))
+    solution = solve_problem(replace(problem, settings=capped), (contract,))
+    plan = solution.plans[0]
+    if not plan.forecast and (plan.status is Status.OPTIMAL or plan.gap <= settings.gap):
+        return solution, solution.warnings
+    status = say_status(plan, settings.gap)
+    if settings.time_limit >= _LONGEST_SEARCH and not plan.has_stalled:
+        status += f" A formula searches for at most {_LONGEST_SEARCH:g} seconds, so use the Solve button for that."
+    return solution, (status, *solution.warnings)
 
 
 def _problem(*ranges: Any) -> Problem:

@@ -18,7 +18,7 @@ from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.report.reasons import say_reason
 from dtdp_xl.report.wording import Units
 from dtdp_xl.solving import solve_problem
-from tests.builders import thesis_order
+from tests.builders import asked_order, thesis_order
 from tests.insertions import insertions
 from tests.plants import shops_of, varied_plant, varied_works
 from tests.quick_plans import first_come_solution, haphazard_plan, varied_problem
@@ -179,16 +179,11 @@ def test_the_errors_are_blamed_only_if_the_search_ran_to_its_end(has_stalled, ca
     assert rejection_reasons(problem, plan)[0].cause is cause
 
 
-def by_quantity(name, units, requested, **changes):
-    asked = {"order_quantity": units, "cv": 0.2, "requested_date": requested, "mean_demand": None, "std_dev": None}
-    return thesis_order(name, **asked | {"product": "Tent", "holding_cost": 0} | changes)
-
-
 def test_a_rejected_order_is_told_the_first_day_on_which_it_could_arrive():
     monday = day_number(date(2027, 3, 1))
     agreed = {"agreed_price": 0.7, "agreed_due": monday + 3, "agreed_quantity": 30}
-    promised = by_quantity("A", 30, monday + 3, time_per_unit=0.1, **agreed)
-    urgent = by_quantity("B", 25, monday + 4, time_per_unit=0.1, latest_due=monday + 4, transit_days=2)
+    promised = asked_order(30, monday + 3, time_per_unit=0.1, **agreed)
+    urgent = asked_order(25, monday + 4, "B", time_per_unit=0.1, latest_due=monday + 4, transit_days=2)
     problem = Problem([promised, urgent], Timeline(monday, monday, monday + 28, monday + 60, "weekly", Calendar()))
     reason = rejection_reasons(problem, first_come_solution(problem, [Contract.DTDP]).dtdp)[1]
     # Five and a half days of work end on the second Monday. It leaves on Tuesday, and is two days on the road.
@@ -199,7 +194,7 @@ def test_a_rejected_order_is_told_the_first_day_on_which_it_could_arrive():
 
 
 def test_an_order_that_cannot_pay_for_a_changeover_is_told_so_unless_the_line_is_ready_for_it():
-    problem = Problem([by_quantity("A", 10, 50, setup_cost=8)], Timeline(0, 50, 100, 500), Settings(setups="per run"))
+    problem = Problem([asked_order(10, 50, setup_cost=8)], Timeline(0, 50, 100, 500), Settings(setups="per run"))
     nothing = Plan(Contract.DTDP, (), 0.0)
     reason = rejection_reasons(problem, nothing)[0]
     assert (reason.cause, reason.own, reason.other) == (Cause.CHANGEOVER, pytest.approx(5.5), 8)

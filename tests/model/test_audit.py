@@ -8,9 +8,13 @@ from dtdp_xl.errors import AuditError
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.offers import dtdp_menu, market_menu
 from dtdp_xl.model.plan import Plan, Status
+from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import schedule
-from dtdp_xl.model.settings import Contract
-from tests.builders import thesis_problem
+from dtdp_xl.model.settings import Contract, Settings
+from dtdp_xl.model.timeline import Timeline
+from tests.builders import asked_order, thesis_problem
+from tests.plants import recount, varied_works
+from tests.quick_plans import haphazard_plan
 
 PROBLEM = thesis_problem(dates=3)
 
@@ -86,3 +90,57 @@ def test_wide_normal_demand_is_warned_of_at_the_quoted_date():
     assert list(plan_warnings(problem, [plan_of([0], problem=problem)])) == []
     *_, warning = plan_warnings(problem, [plan_of([latest], problem=problem)])
     assert warning.startswith("R1: at the quoted date the standard deviation is over half the mean")
+
+
+@pytest.mark.parametrize("contract", Contract)
+@pytest.mark.parametrize("seed", range(40))
+def test_any_sequence_with_runs_waits_and_stock_earns_what_the_plain_judge_counts(seed, contract):
+    problem = varied_works(seed, orders=6, under_way=True)
+    plan = haphazard_plan(problem, contract, seed)
+    audit(problem, plan)
+    assert plan.profit == pytest.approx(recount(problem, plan))
+
+
+def works(stock=30, setups="per run", **changes):
+    """A is made for 150, and B, which is the one to change, for 300."""
+    setup = {"setup_time": 10, "setup_cost": 2}
+    second = {"units": 87, "requested": 300} | setup | changes
+    orders = [asked_order(87, 150, **setup), asked_order(retailer="B", **second)]
+    return Problem(orders, Timeline(0, 200, 1200, 1200, [300, 390]), Settings(setups=setups), stock={"Tent": stock})
+
+
+def works_plan(problem, row=-2):
+    menu = dtdp_menu(problem)
+    rows = np.array([0, np.flatnonzero(menu.due == np.unique(menu.due)[row])[-1]])
+    return Plan(Contract.DTDP, schedule(problem, Contract.DTDP, menu, rows, from_stock=[10, 20]), bound=1000)
+
+
+def test_a_run_shares_its_set_up_and_may_wait():
+    first, second = works_plan(works(earliest_start=200)).accepted
+    assert (first.start, first.lots[0].setup, first.finish, first.profit) == (0, 10, 87, pytest.approx(87 * 0.55 - 2))
+    assert (second.start, second.lots[0].setup, second.finish, second.profit) == (200, 0, 267, pytest.approx(87 * 0.55))
+
+
+AGREED = {"agreed_price": 0.7, "agreed_due": 300, "agreed_quantity": 50, "wanted_quantity": 60}
+
+
+@pytest.mark.parametrize(
+    ("planned_for", "row", "true", "finding"),
+    [
+        (works(), -2, works(stock=29), "more stock than there is"),
+        (works(), -2, works(units_made=80), "stock that it does not need"),
+        (works(), -2, works(setups="per order"), "B / Tent has the wrong set-up"),
+        (works(), -2, works(product="Stove"), "B / Stove has the wrong set-up"),
+        (works(), -2, works(earliest_start=90), "before its earliest start"),
+        (works(), -2, works(transit_days=150), "B / Tent is late"),
+        (works(), -1, works(requested=400), "no later than it asked for"),
+        (works(), -1, works(units=70), "more than it asked for"),
+        (works(), -1, works(market_price=0.7), "above the market price"),
+        (works(**AGREED), -2, works(**AGREED | {"wanted_quantity": 59}), "extras that it may not have"),
+    ],
+)
+def test_a_plan_for_other_dates_runs_or_stock_fails(planned_for, row, true, finding):
+    plan = works_plan(planned_for, row)
+    audit(planned_for, plan)
+    with pytest.raises(AuditError, match=finding):
+        audit(true, plan)

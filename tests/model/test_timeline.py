@@ -1,5 +1,6 @@
 from datetime import date, datetime
 
+import numpy as np
 import pytest
 
 from dtdp_xl.errors import InputError
@@ -69,3 +70,8 @@ def test_wrong_times_are_named(times, field):
     with pytest.raises(InputError, match=field) as caught:
         Timeline(*times)
     assert len(caught.value.issues) == 1
+
+
+@pytest.mark.parametrize("dates", [[640.0], np.array([640.0]), (640.0,)])
+def test_due_dates_may_be_any_list(dates):
+    assert Timeline(0, 200, 700, 2200, due_dates=dates).due_times.tolist() == [200, 640]

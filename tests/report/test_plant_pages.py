@@ -108,7 +108,9 @@ def test_plan_menu_and_json_name_the_line_and_the_split(plant):
     assert rows["C"]["Reason"].endswith("on line South by the end of production, and that line has 480 time units.")
     chosen = [row for row in records(pages_of(plant)["Menu"].rows[2:]) if row["Chosen"]]
     assert [(row["Line"], row["First quantity"]) for row in chosen] == [("North", None), ("South", first.quantity)]
-    assert solution_record(plant)["dtdp"]["orders"][1]["lots"] == [
+    lots = solution_record(plant)["dtdp"]["orders"][1]["lots"]
+    assert [lot.pop("setup") for lot in lots] == [0, 0]
+    assert lots == [
         {"line": "South", "due": 200, "quantity": first.quantity, "start": 0, "finish": 3 * first.quantity},
         {"line": "South", "due": second.due, "quantity": 97 - first.quantity, "start": first.finish, "finish": 291},
     ]

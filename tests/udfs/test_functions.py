@@ -15,6 +15,7 @@ from dtdp_xl.model.order import Order
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.split_offers import split_offers
 from dtdp_xl.model.timeline import Timeline
+from dtdp_xl.udfs import tables
 from dtdp_xl.udfs.newsvendor import _plain_quantity
 
 HEADER = ["Retailer", "Retail price", "Market price", "Unit cost", "Mean demand", "Std dev", "Time per unit"]
@@ -267,3 +268,45 @@ def test_walk_away_prices_are_marked_as_estimates_and_rise_with_rivals():
 def test_a_simulated_plan_says_that_it_is_one():
     plan = records(udfs.dtdp_solve(ORDERS[:2], [*TIMES, ["Demand error", 0.1]]))
     assert "simulated seasons" in plan[0]["Warnings"]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_demand_that_a_quantity_implies_leads_back_to_it(family):
+    means = udfs.newsvendor_demand([5, 87, 4000], 1, 0.75, 0.4, 0.1, 0.2, family)
+    spreads = [0.4 * mean for mean in means]
+    assert udfs.newsvendor_qty(1, 0.75 + 1e-8, means, spreads, 0.1, 0.2, family) == [5, 87, 4000]
+    assert udfs.newsvendor_qty(1, 0.75 - 1e-8, means, spreads, 0.1, 0.2, family) == [6, 88, 4001]
+
+
+def test_implied_demand_when_it_is_known_comes_from_history_or_does_not_exist():
+    assert udfs.newsvendor_demand(87, 1, 0.75, 0) == 87
+    assert udfs.newsvendor_demand(190, 1, 0.75, None, history=[80, 95, 100, 110, 115]) == pytest.approx(200)
+    for cv, history in ((1.6, None), (None, [0, 0, 30])):
+        with pytest.raises(InputError, match="some mean leads to this quantity"):
+            udfs.newsvendor_demand(87, 1, 0.75, cv, history=history)
+
+
+def test_an_export_is_read_through_products_customers_and_columns():
+    export = [["Customer", "Item", "Quantity", "Unit price", "Wanted for"], ["A", "Tent", 87.0, 0.75, 400.0]]
+    ranges = {
+        "products": [["Product", "Unit cost", "CV", "Time per unit", "Stock"], ["Tent", 0.2, 0.2, 1.0, 87.0]],
+        "customers": [["Retailer", "Retail price"], ["A", 1.0]],
+        "columns": [["Column", "Header"], ["Requested date", "Wanted for"]],
+    }
+    market, later = records(udfs.dtdp_menu(export, [*TIMES[:2], ["Season end", 1400.0], ["Due dates", 5.0]], **ranges))[
+        :2
+    ]
+    assert [(row["Due date"], row["Quantity"], row["Price"]) for row in (market, later)] == [
+        (400, 87, 0.75),
+        (500, 80, 0.72),
+    ]
+    (planned,) = records(udfs.dtdp_solve(export, TIMES, **ranges))
+    assert (planned["Requested date"], planned["Quantity"], planned["Due date"]) == (400, 87, 400)
+    (prices,) = records(udfs.dtdp_walk_away(export, TIMES, **ranges))
+    assert (prices[200], prices["On the requested date"]) == (None, 0.2)
+
+
+def test_a_formula_cuts_a_long_search_short_and_says_so(monkeypatch):
+    monkeypatch.setattr(tables, "_LONGEST_SEARCH", 0.0)
+    rows = udfs.dtdp_solve(ORDERS, [*TIMES, ["Due dates", 80.0], ["Time limit", 600.0]])
+    assert "A formula searches for at most 0 seconds" in rows[1][-1]
