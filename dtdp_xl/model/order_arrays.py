@@ -44,7 +44,7 @@ class OrderArrays:
         lines: Sequence[ProductionLine],
         stock: Mapping[str, int],
     ) -> None:
-        self._orders, self._timeline, self._settings = orders, timeline, settings
+        self._orders, self._settings = orders, settings
         self._columns: dict[str, Floats] = {}
         self.product_names = sorted({order.product for order in orders if order.product})
         number_of: dict[str | None, int] = {name: number for number, name in enumerate(self.product_names)}
@@ -137,10 +137,6 @@ class OrderArrays:
         first, last = self.lot_units(route, quantity, first_quantity, from_stock)
         return self._lot_time(route, first), self._lot_time(route, last)
 
-    def share_left(self, _: Timeline, order: Ints, time: Floats) -> Floats:
-        """s for each order at its time."""
-        return self.windows.share_left(order, time)
-
     def newsvendors(self, order: Ints) -> Iterator[tuple[Ints, Newsvendor]]:
         """The retailers of `order` with all their demand ahead, a demand family at a time.
 
@@ -153,7 +149,7 @@ class OrderArrays:
     @cached_property
     def market_share(self) -> Floats:
         """The share of each order's demand that market terms would serve."""
-        share = self.share_left(self._timeline, np.arange(len(self._orders)), self.market_due)
+        share = self.windows.share_left(np.arange(len(self._orders)), self.market_due)
         return np.maximum(share, LEAST_SHARE)
 
     @cached_property

@@ -51,12 +51,14 @@ class BrokenPromise:
     """A commitment that can no longer be kept: `line` lacks `missing` machine time before `due`.
 
     The plan makes it as early as the other promises allow, or leaves it out if production ends first.
+    Unless it `is_proven`, there may be a way to keep it that was not found in the time.
     """
 
     order: int
     due: float
     missing: float
     line: str | None = None
+    is_proven: bool = True
 
 
 def _also_takes_lines(cls: _Class) -> _Class:

@@ -47,7 +47,7 @@ class Prospects:
 def prospects(problem: Problem, order: Ints, due: Floats) -> Iterator[Prospects]:
     """Each order in `order` delivered at its time in `due`, a demand family at a time."""
     book, settings = problem.arrays, problem.settings
-    share = book.share_left(problem.timeline, order, due)
+    share = book.windows.share_left(order, due)
     required, passed = required_profit(problem, order, due), np.maximum(book.market_share[order] - share, 0.0)
     missed = book.shortage_cost[order] * book.mean_demand[order] * passed * settings.charge_missed_demand
     for rows, retailers in book.newsvendors(order):
@@ -74,6 +74,6 @@ def retailer_profits(
         profit[rows] = cases.retailer_profit(quantity[rows], price[rows])
     for places, retailers in book.newsvendors(order[split]):
         rows = split[places]
-        share = book.share_left(problem.timeline, order[rows], due[rows])
+        share = book.windows.share_left(order[rows], due[rows])
         profit[rows] = split_profit(retailers, share, first[rows], quantity[rows], price[rows])
     return np.where(book.is_firm[order], 0.0, profit)

@@ -83,9 +83,6 @@ class Room:
                 space[own[rows]] = np.maximum(space[own[rows]], slots.space - slots.needs)
         return space
 
-    def at(self, line: Ints, due: Floats, without: Numbers = None) -> Floats:
-        return self.space(np.argmax(self._problem.arrays.routes.line == line[:, None], axis=1), due, without)
-
     def fits(self, menu: Menu, without: Numbers = None) -> Bools:
         return self.fit(menu, without).fits
 

@@ -50,7 +50,7 @@ def _offers(problem: Problem, orders: Ints, retailers: Newsvendor, dates: Floats
     order, due, retailers = orders[place], np.tile(dates, len(orders)), retailers.take(place)
     quantity = book.market_quantity[order]
     first = first_quantities(quantity, retailers.case_pack)
-    share = book.share_left(problem.timeline, order, due)
+    share = book.windows.share_left(order, due)
     is_in_time = (due > book.first_due[order]) & (due <= book.latest_due[order] + problem.timeline.tolerance)
     is_in_time &= (share > 0) | ~book.windows.has_own[order]
     if_free, live = np.full(first.shape, -np.inf), np.flatnonzero(is_in_time)

@@ -89,7 +89,7 @@ def _outlook(problem: Problem, deliveries: _Deliveries, *, with_chances: bool) -
         own, retailer = deliveries.take(rows), cases.retailer
         lump_sum = own.paid - cases.missed_cost
         if is_split:
-            later = book.share_left(problem.timeline, own.order, own.last_arrival)
+            later = book.windows.share_left(own.order, own.last_arrival)
             share = np.minimum(later / np.maximum(cases.share, LEAST_SHARE), 1.0)
             lost = lost_sales(retailer.demand, share, own.first_quantity, own.quantity)
             chance[rows] = _split_loss_chance(retailer, share, own, lump_sum) if with_chances else np.nan

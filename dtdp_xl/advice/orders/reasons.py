@@ -95,7 +95,7 @@ def _without_terms(problem: Problem, contract: Contract, orders: Ints) -> dict[i
         dates = np.append(timeline.due_times, timeline.season_end)
         arrival = np.where(arrival >= soonest, arrival, dates[np.searchsorted(timeline.due_times, soonest)])
     is_past_latest = book.latest_due[orders] < np.maximum(arrival, soonest)
-    is_over = is_past_latest | (book.share_left(timeline, orders, arrival) <= 0)
+    is_over = is_past_latest | (book.windows.share_left(orders, arrival) <= 0)
     has_no_demand = np.array([not (each.mean_demand or each.order_quantity) for each in problem.orders])[orders]
     has_declined = [bool(problem.orders[number].declined) for number in orders.tolist()]
     causes = (Cause.LOST, Cause.NO_DEMAND, Cause.TOO_LATE, Cause.DECLINED, Cause.NO_ORDER)
