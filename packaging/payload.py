@@ -26,6 +26,8 @@ _LEFT_OUT = re.compile(
       .*/(tests?|[dD]emos)/.*
     | .*\.(a|lib|h|c|cpp|pxd|pxi|pyx|pyi|chm|pth|whl)   # for building, or not read
     | [^/]+\.data/(scripts|headers)/.*
+    | .*\.(xla|xlam|xlsb|xl[st]m|do[ct]m|pptm|accdb|mdb) # macro files, which virus scanners have taken for Trojans
+    | xlwings/(addin/.*|xlwings\.bas)                   # the source of its own add-in
     | babel/locale-data/(?!({_LANGUAGES})\.dat).*\.dat  # languages whose months we do not read
     | pulp/solverdir/.*                                 # CBC for six systems; we solve with HiGHS
     | xlwings/(pro/.*|xlwingslib\..*)                   # not under a free licence

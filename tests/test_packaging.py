@@ -82,6 +82,7 @@ def test_the_wrong_python_is_refused(tmp_path, archive):
 def test_a_wheel_is_unpacked_without_what_is_never_loaded_and_listed_for_removal(tmp_path):
     kept = ["a/testing/b.py", "a-1.dist-info/licenses/tests/LICENSE", "a-1.data/data/a.dll", "babel/locale-data/tr.dat"]
     dropped = ["a/tests/b.py", "a/b.lib", "a-1.data/scripts/a", "xlwings/pro/a.py", "babel/locale-data/tr_CY.dat"]
+    dropped += ["xlwings/addin/xlwings.xlam", "xlwings/quickstart.xlsm", "pyopenvba/_templates/blank.docm"]
     (tmp_path / "a.whl").write_bytes(zipped(dict.fromkeys(kept + dropped, "")))
     payload.unpack_wheel(tmp_path / "a.whl", tmp_path / "out")
     listed = [name.replace("\\", "/") for name in payload.file_list(tmp_path / "out")]

@@ -1,5 +1,6 @@
 """Python's line to the add-in's VBA, and to the person in front of Excel."""
 
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +15,9 @@ _ESCAPE_KEY = 0x1B
 _PRESSED = 0x8001
 # Windows puts a ghost in the place of a window that seems not to respond.
 _EXCEL_WINDOWS = ("XLMAIN", "Ghost")
-_NO_TIME_OUT = -1
+OSASCRIPT = "/usr/bin/osascript"
+# The texts come as arguments, so none of a workbook's is ever read as AppleScript.
+_MAC_ALERT = "display alert (item 1 of argv) message (item 2 of argv) as {}"
 
 
 class Bridge:
@@ -42,11 +45,13 @@ class Bridge:
         if not self.is_mac:
             self.app.alert(message, title=_TITLE, mode="critical" if is_fault else "info")
             return
-        # xlwings' own gives up after a minute.
-        additions, keywords = self._back_end.osax.OSAX(pid=self.app.pid), self._back_end.kw
-        additions.activate()
-        kind = keywords.critical if is_fault else keywords.informational
-        additions.display_alert(_TITLE, message=message, as_=kind, timeout=_NO_TIME_OUT)
+        # xlwings' own gives up after a minute, and first asks System Events for leave, which may never be answered.
+        script = ["on run argv", "activate", _MAC_ALERT.format("critical" if is_fault else "informational"), "end run"]
+        lines = [word for line in script for word in ("-e", line)]
+        subprocess.run([OSASCRIPT, *lines, _TITLE, message.replace("\0", "")], capture_output=True, check=False)
+
+    def paint(self, job: str) -> None:
+        self("paint", job)
 
     def watch_escape(self) -> None:
         """Forget any earlier press of Esc, and notice the next."""

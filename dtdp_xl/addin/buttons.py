@@ -23,7 +23,7 @@ class Buttons:
 
     def __init__(self, bridge: Bridge) -> None:
         self._bridge, self._name = bridge, bridge("asked book")
-        self._book = LiveBook(bridge.app.books[self._name], bridge.say)
+        self._book = LiveBook(bridge.app.books[self._name], bridge.say, bridge.paint)
 
     def press(self, button: str) -> None:
         try:

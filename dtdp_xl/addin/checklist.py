@@ -204,7 +204,7 @@ class Checklist:
         return read_grid(self._book(path).sheet(title))
 
     def _book(self, path: Path) -> LiveBook:
-        return LiveBook(self._bridge.app.books[path.name])
+        return LiveBook(self._bridge.app.books[path.name], painter=self._bridge.paint)
 
 
 def _require(holds: bool, fault: str) -> None:

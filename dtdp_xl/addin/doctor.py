@@ -15,6 +15,7 @@ from dtdp_xl.addin.finding import Finding, attempt
 from dtdp_xl.addin.host import Host, InstallError
 from dtdp_xl.addin.install import installed_record, script_bytes
 from dtdp_xl.addin.log import last_failure
+from dtdp_xl.addin.policies import examine_policies, read_registry
 from dtdp_xl.installation import advice, how_to_install_addin, how_to_repair
 
 # What to import, where a package's own name would load too little to show a fault.
@@ -31,9 +32,12 @@ def examine(host: Host) -> Iterator[Finding]:
     if not host.has_excel:
         yield Finding("Add-in", "not needed, since this system has no Excel; use dtdp-xl solve")
     elif not host.addin.exists():
-        yield Finding("Add-in", f"not found at {host.addin}", how_to_install_addin())
+        cure = f"{how_to_install_addin()} If it goes again, look in your virus scanner's quarantine."
+        yield Finding("Add-in", f"not found at {host.addin}", cure)
     else:
         yield from _installed(host)
+    if host.system == "win32":
+        yield from examine_policies(read_registry)
     if failure := last_failure(host):
         yield Finding("Log", f"the last failure in {host.log} was: {failure}", is_settled=False)
 

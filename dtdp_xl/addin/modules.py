@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 
+from dtdp_xl.addin.excel_support import load_excel_support
 from dtdp_xl.addin.host import SOURCES, Host, InstallError
-from dtdp_xl.books.excel.library import load_xlwings
 from dtdp_xl.installation import advice, how_to_examine, how_to_install_addin
-from dtdp_xl.udfs import DECLARATIONS
-from dtdp_xl.udfs.declare import Argument, Declaration, Passed
 
-xlwings = load_xlwings()
+# First, since the functions load xlwings too, and pywin32 must know by then where its cache is.
+xlwings = load_excel_support(Host.current())
+
+from dtdp_xl.udfs import DECLARATIONS  # noqa: E402
+from dtdp_xl.udfs.declare import Argument, Declaration, Passed  # noqa: E402
 
 # It runs in VBA alone, so that it can also say that Python is missing.
 WHY = Declaration(
@@ -67,7 +69,7 @@ def source_text(name: str) -> str:
 
 
 def _shared_modules(host: Host) -> dict[str, str]:
-    modules = {name: source_text(f"{name}.bas") for name in ("Ribbon", "Bridge", "Calls")}
+    modules = {name: source_text(f"{name}.bas") for name in ("Ribbon", "Bridge", "Paint", "Calls")}
     modules["ThisWorkbook"] = source_text("ThisWorkbook.cls")
     modules["Launcher"] = source_text("Mac.bas" if host.is_mac else "Windows.bas")
     modules["Functions"] = "\n".join(_functions())

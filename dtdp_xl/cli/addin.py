@@ -56,7 +56,8 @@ def _doctor(options: argparse.Namespace) -> int:
 def _self_test(host: Host, earlier: list[Finding]) -> list[Finding]:
     if not host.has_excel:
         return _printed([Finding("Excel", "this system has none to test", "Run this on Windows or a Mac.")])
-    if any(finding.cure for finding in earlier):
+    # Only Excel can show whether a policy has an exception for us.
+    if any(finding.cure for finding in earlier if finding.subject != "Policy"):
         return _printed([Finding("Excel", "not tested", "Mend the faults above first.")])
     from dtdp_xl.addin import self_test
 

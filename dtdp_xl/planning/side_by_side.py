@@ -124,8 +124,10 @@ class _Helper(Generic[Result]):
 
 
 def _launch() -> "subprocess.Popen[bytes]":
+    # As multiprocessing does it. Under -E, as Excel starts us, the helper too must ignore PYTHONPATH.
+    flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _BOOTSTRAP],
+        [sys.executable, *flags, "-P", "-c", _BOOTSTRAP],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

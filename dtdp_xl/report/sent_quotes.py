@@ -11,8 +11,9 @@ from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.schema.season import REPLIES, TypedReply
 from dtdp_xl.inputs.sheets.lookup import find_grid
+from dtdp_xl.inputs.sheets.reply_rows import reply_rows
 from dtdp_xl.inputs.table.findings import Findings
-from dtdp_xl.inputs.table.table import Table, find_table
+from dtdp_xl.inputs.table.table import find_table
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
@@ -47,8 +48,11 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
             [Issue(f"The {contract.name} plan has no new offers: it accepts no order that is still open.")]
         )
     values = [_row(problem, contract, offer) for offer in offers]
-    fields = [field for field in REPLIES.fields if field.name in _ALWAYS or any(row[field.name] for row in values)]
-    page = _page(grid, {field: _column(problem, field, [row[field.name] for row in values]) for field in fields})
+    # A sheet that the planner has laid out gets no column that it can do without.
+    always = _ALWAYS if grid and grid.rows else (*_ALWAYS, "wanted_quantity")
+    columns = {field: [row.get(field.name) for row in values] for field in REPLIES.fields}
+    needed = [field for field, cells in columns.items() if field.name in always or any(cells)]
+    page = _page(grid, {field: _column(problem, field, columns[field]) for field in needed})
     first, last = len(page.rows) - len(offers) + 1, len(page.rows)
     rows = f"row {last}" if first == last else f"rows {first} to {last}"
     message = (
@@ -83,10 +87,14 @@ def _refuse_repeat(grid: Grid | None, problem: Problem) -> None:
 def _row(problem: Problem, contract: Contract, offer: Offer) -> dict[str, Value]:
     order, terms, timeline = problem.orders[offer.order], offer.terms, problem.timeline
     valid_until = problem.valid_until(problem.arrays.first_due[offer.order] if terms.first_quantity else terms.due)
+    # With these, a reply still finds its order among others for the same retailer and product.
+    is_from_export = bool(order.order_quantity) or order.requested_date is not None
     return {
         "retailer": order.retailer,
         "product": order.product,
         "order_id": order.order_id,
+        "requested_date": None if order.requested_date is None else timeline.shown(order.requested_date),
+        "market_price": order.market_price if is_from_export else None,
         "price": terms.price,
         "due": timeline.shown(terms.due),
         "quantity": terms.quantity,
@@ -112,7 +120,7 @@ def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
     filled = _filled_cells(grid)
     header = table.header_row if table else max((row for row, _ in filled), default=-2) + 2
     first = table.first_row if table else header + 1
-    top = max(_reply_rows(table), default=first - 1) + 1 if table else first
+    top = max(reply_rows(table, Findings()), default=first - 1) + 1 if table else first
     bottom = top + len(next(iter(columns.values())).values) - 1
     page = Page(grid.name if grid else REPLIES.name, is_addition=True, frozen_rows=header + 1)
     page.rows = [[] for _ in range(bottom + 1)]
@@ -144,12 +152,6 @@ def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
     if not grid:
         page.widths = [max(column.width, 12) for column in columns.values()]
     return page
-
-
-def _reply_rows(table: Table) -> list[int]:
-    """A total has neither an answer nor a date."""
-    numbers = [number for name in ("reply", "due") if (number := table.number_of(name)) is not None]
-    return table.data_rows(Findings(), lambda row: any(table.grid.cell(row, number) is not None for number in numbers))
 
 
 def _filled_cells(grid: Grid | None) -> list[tuple[int, int]]:

@@ -2,7 +2,7 @@
 
 Each term must be in Excel's AppleScript dictionary, which xlwings ships, and each keyword has the number that the
 dictionary gives it. Values take the shapes that xlwings expects from a Mac: flat rows, and "" for a blank. An error
-cell in a block crashes Excel or goes missing, as xlwings' issues 1028, 1188 and 1924 report.
+cell in a block crashes Excel, as xlwings' issues 1028, 1188 and 1924 report.
 """
 
 import functools
@@ -18,6 +18,7 @@ from pyopenvba.interpreter import VBACurrency, VBADate, VBAInt, VBAObject
 from pyopenvba.interpreter._values import NULL
 from xlwings import mac_dict
 
+from dtdp_xl.addin import bridge
 from tests.addin.simulator import run_python, to_python, to_vba
 
 _TERMS = {term[0] for kind in (mac_dict.properties, mac_dict.elements) for term in kind}
@@ -155,7 +156,8 @@ class Reference:
     def evaluate(self, name):
         """The simulator evaluates in the active workbook alone."""
         self._excel.round_trips += 1
-        return self._excel.application.vba_get("Evaluate", [name.replace(f"[{self._excel.workbook.name}]", "")])
+        found = self._excel.application.vba_get("Evaluate", [name.replace(f"[{self._excel.workbook.name}]", "")])
+        return to_python(found, lambda _: k.missing_value, _outward)
 
     def get_international(self, data_type):
         return self._excel.application.international[_NUMBERS[data_type.AS_name] - 1]
@@ -201,13 +203,13 @@ class Reference:
             value = to_python(owner.vba_get(_member(self._term)), lambda _: k.missing_value, _outward)
         if prefix := _KEYWORDS.get(self._term):
             return next(getattr(k, name) for name, n in _NUMBERS.items() if name.startswith(prefix) and n == value)
+        if self._term == "value2" and value is k.missing_value:
+            raise ExcelCrashed
         if not isinstance(value, list):
             return "" if value is None else value
         rows = [["" if item is None else item for item in row] for row in value]
         if any(k.missing_value in row for row in rows):
-            if not self._excel.survives_error_cells:
-                raise ExcelCrashed
-            rows = [kept for row in rows if (kept := [item for item in row if item is not k.missing_value])]
+            raise ExcelCrashed
         return rows[0] if len(rows) == 1 else rows
 
 
@@ -270,13 +272,13 @@ def connect(excel, monkeypatch):
             excel.alerts.append("Python could not run DTDP")
         return "started"
 
-    def display_alert(_title, message, timeout=60, **_):
-        """Its reader takes five minutes."""
+    def osascript(command, **_):
+        *script, _title, message = command
+        assert script[0] == bridge.OSASCRIPT
+        assert message not in "".join(script)
         excel.alerts.append(message)
-        if 0 < timeout < 300:
-            raise CommandError("Apple event timed out. (-1712)")
 
-    back_end.osax.OSAX.return_value.display_alert = display_alert
+    monkeypatch.setattr(bridge, "subprocess", SimpleNamespace(run=osascript))
     monkeypatch.setattr(xlwings, "apps", mock.MagicMock(active=app, __iter__=lambda _: iter([app])))
     excel.system.script = script
     excel.press_escape = lambda: excel.run_macro(excel.application.keys["{ESC}"], [])

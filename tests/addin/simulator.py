@@ -29,6 +29,12 @@ End Function
 Function FileLen(path)
     FileLen = CreateObject("System").FileLen(path)
 End Function
+Function GetActiveWindow()
+    GetActiveWindow = 1
+End Function
+Function FindWindowExA(parent, after, className, title)
+    FindWindowExA = CreateObject("System").NextChild(CLng(after), className)
+End Function
 Function WindowClassInto(letters)
     Dim found As String, position As Long
     found = CreateObject("System").WindowClass()
@@ -51,6 +57,8 @@ _PART_TYPES = {
 }
 
 
+# The classes of the windows in a dialog (Excel-DNA's pull request 377).
+WIZARD = (*["EDTBX"] * 5, "ScrollBar")
 # Excel's international settings, by their numbers.
 ENGLISH = {3: ".", 4: ",", 5: ",", 6: "R", 19: "y", 20: "m", 21: "d", 22: "h", 23: "m", 24: "s", 26: "General"}
 
@@ -129,13 +137,23 @@ class _Chart(Recorded):
         return super().vba_get(name, args, named)
 
 
+class _PageSetup(Recorded):
+    def __init__(self, app):
+        super().__init__("PageSetup")
+        self._app = app
+
+    def vba_set(self, *arguments, **named):
+        self._app.printer_calls += self._app.print_communication
+        super().vba_set(*arguments, **named)
+
+
 def part(owner, name):
     """What the simulator lacks, kept on the object that it belongs to."""
     makers = {
         "charts": lambda: Items(lambda *box: Recorded("ChartObject", box=box, chart=_Chart(), name=next(_CHART_NAMES))),
         "breaks": list,
         "autosave": lambda: [False],
-        "setup": lambda: Recorded("PageSetup"),
+        "setup": lambda: _PageSetup(owner.vba_get("Application")),
     }
     return vars(owner).setdefault(f"recorded_{name}", makers[name]())
 
@@ -153,9 +171,14 @@ def _toolbar(app, _name):
     """It is disabled in the wizard, and also while a workbook opens (xlwings' issue 1574)."""
     bar = VBAObject()
     control = VBAObject()
-    control.vba_get = lambda *_: not (app.in_wizard or app.is_opening)
+    control.vba_get = lambda *_: not (app.dialog_parts or app.is_opening)
     bar.vba_get = lambda *_: control
     return bar
+
+
+def _set_print_communication(app, is_on):
+    app.printer_calls += bool(is_on)
+    app.print_communication = bool(is_on)
 
 
 def _on_key(app, key, procedure):
@@ -218,12 +241,7 @@ _add(
     lambda app: app.cancel_key,
     lambda app, value: setattr(app, "cancel_key", int(value)),
 )
-_add(
-    Application,
-    "PrintCommunication",
-    lambda app: app.print_communication[-1],
-    lambda app, is_on: app.print_communication.append(bool(is_on)),
-)
+_add(Application, "PrintCommunication", lambda app: app.print_communication, _set_print_communication)
 _add(Application, "OnKey", _on_key, parameters=("Key", "Procedure"))
 _add(Application, "Hwnd", lambda app: 4242)
 _add(Application, "Caller", lambda app: app.caller)
@@ -265,7 +283,12 @@ class System(VBAObject):
 
     @method
     def WindowClass(self):
-        return "bosa_sdm_XL9" if self._app.in_wizard else "XLMAIN"
+        return "bosa_sdm_XL9" if self._app.dialog_parts else "XLMAIN"
+
+    @method
+    def NextChild(self, after, class_name):
+        children = enumerate(self._app.dialog_parts, 1)
+        return next((handle for handle, name in children if handle > int(after) and name == class_name), 0)
 
     @method
     def OpenTextFile(self, path, mode, create, encoding):
@@ -291,13 +314,13 @@ class Simulator(ExcelApplication):
     """Without an `addin`, an Excel that has none loaded. `round_trips` counts the calls from Python."""
 
     round_trips = 0
-    survives_error_cells = False
 
     def __init__(self, addin=None, *, is_mac=False):
         super().__init__()
         app, self.system, self.alerts = self.application, System(self.application), []
-        app.workbooks_, app.in_wizard, app.described = _Workbooks(app), False, {}
-        app.is_opening, app.cancel_key, app.keys, app.print_communication = False, 1, {}, [True]
+        app.workbooks_, app.dialog_parts, app.described = _Workbooks(app), (), {}
+        app.is_opening, app.cancel_key, app.keys = False, 1, {}
+        app.print_communication, app.printer_calls = True, 0
         app.run_macro = self.run_macro
         self.speak(ENGLISH, {})
         self._addin_name = addin and addin.name

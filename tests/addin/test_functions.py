@@ -11,6 +11,7 @@ from pyopenvba.interpreter import VBAErrorValue
 from dtdp_xl.addin import tour
 from dtdp_xl.addin.modules import FUNCTIONS
 from dtdp_xl.addin.reference import with_reference
+from tests.addin.simulator import WIZARD
 from tests.addin.tour_runner import calculate_tour
 
 ROOT = Path(__file__).parents[2]
@@ -71,13 +72,19 @@ def test_nothing_heavy_runs_in_the_wizard(windows_excel):
     excel, scalar = windows_excel, "NEWSVENDOR_QTY(1,0.75,100,5)"
     server, starts = excel.system.server, []
     excel.system.server = lambda command: starts.append(command) or server(command)
-    excel.application.in_wizard = True
+    excel.application.dialog_parts = WIZARD
     assert (excel.enter("A1", scalar), starts) == (NA, [])
-    excel.application.in_wizard = False
+    excel.application.dialog_parts = ()
     excel.enter("A1", scalar)
-    excel.application.in_wizard = True
+    excel.application.dialog_parts = WIZARD
     assert excel.enter("A1", scalar) == 97
     assert (excel.enter("A1", "DTDP_SOLVE(C1:D2,F1:G2)"), len(starts)) == (NA, 2)
+
+
+@pytest.mark.parametrize("parts", [("ScrollBar",), ("EDTBX", "EDTBX")], ids=["Edit Links", "Replace"])
+def test_functions_are_calculated_under_other_dialogs(windows_excel, parts):
+    windows_excel.application.dialog_parts = parts
+    assert windows_excel.enter("A1", "NEWSVENDOR_QTY(1,0.75,100,5)") == 97
 
 
 def test_functions_are_calculated_while_a_workbook_opens(windows_excel, book):

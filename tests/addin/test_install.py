@@ -143,3 +143,30 @@ def test_build_writes_only_an_xlam(tmp_path):
     assert main(["addin", "build", "--out", str(tmp_path / "book.xlsx")]) == 1
     assert main(["addin", "build", "--out", str(tmp_path / "new" / "mine.xlam")]) == 0
     assert [path.name for path in tmp_path.rglob("*.*")] == ["mine.xlam"]
+
+
+OFFICE = r"Microsoft\Office\16.0\Excel\Security"
+DEFENDER = r"HKEY_LOCAL_MACHINE\Software\Policies\Microsoft\Windows Defender"
+POLICY, CHOICE = rf"HKEY_CURRENT_USER\Software\Policies\{OFFICE}", rf"HKEY_CURRENT_USER\Software\{OFFICE}"
+RULES, WIN32_RULE = rf"{DEFENDER}\Windows Defender Exploit Guard\ASR\Rules", "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+
+
+@pytest.mark.parametrize(
+    ("registry", "mark", "words"),
+    [
+        ({}, "ok", "none that is known"),
+        ({POLICY: {"requireaddinsig": 1}}, "FAIL", "Ask whoever looks after"),
+        ({CHOICE: {"requireaddinsig": 1}}, "FAIL", "Trust Center Settings > Add-ins"),
+        ({POLICY: {"requireaddinsig": 0}, CHOICE: {"requireaddinsig": 1}}, "ok", "none that is known"),
+        ({rf"{POLICY}\Trusted Locations": {"alllocationsdisabled": 1}}, "FAIL", "start-up folder"),
+        ({RULES: {WIN32_RULE: "1"}}, "FAIL", "macros that call Windows"),
+        ({RULES: {WIN32_RULE: "2"}}, "ok", "none that is known"),
+        ({rf"{DEFENDER}\Policy Manager": {"asrrules": f"other=1|{WIN32_RULE.upper()}=6"}}, "note", "Unblock"),
+    ],
+)
+def test_doctor_names_a_policy_that_stops_the_addin(use, monkeypatch, registry, mark, words):
+    monkeypatch.setattr(doctor, "read_registry", lambda key: registry.get(key, {}))
+    for check in ("_solver", "_workbooks"):
+        monkeypatch.setattr(doctor, check, str)
+    (finding,) = (str(finding) for finding in doctor.examine(use("win32")) if finding.subject.startswith("Polic"))
+    assert (finding.startswith(mark), words in finding) == (True, True)

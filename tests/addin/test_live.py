@@ -135,14 +135,13 @@ def test_a_book_that_is_not_in_excel_is_refused():
 
 @pytest.mark.parametrize("is_hidden", [False, True])
 def test_a_mac_loses_no_cell_to_an_error(start_excel, book, is_hidden):
-    """The stand-in crashes on a block that holds an error, or drops it where its text cannot be seen."""
+    """The stand-in crashes when an error cell is fetched."""
     excel = start_excel("darwin", None)
     live = opened(excel, book)
     excel.do(
         'With Worksheets("Orders"): .Range("D2,D4").Formula = "=NA()": .Range("A5:I5").Formula = "=NA()": End With'
     )
     excel.do(f'Worksheets("Orders").Columns(4).Hidden = {is_hidden}')
-    excel.survives_error_cells = is_hidden
     orders = live.read_grids()[0]
     errors = {(row, at) for row, cells in orders.rows.items() for at, c in enumerate(cells) if isinstance(c, ErrorCell)}
     assert errors == {(1, 3), (3, 3), *((4, at) for at in range(9))}
@@ -260,6 +259,14 @@ def test_draws_charts_and_sets_printing(excel, book):
         **{"zoom": False, "fittopageswide": 1, "fittopagestall": False},
     }
     assert part(sheet, "breaks") == [6]
+    assert excel.application.print_communication
+    assert excel.application.printer_calls == (2 if excel.app.impl.__module__.endswith("windows") else 14)
+
+
+def test_the_printer_is_put_back_when_a_print_setup_is_refused(start_excel, book):
+    excel = start_excel("win32", None)
+    (note,) = opened(excel, book).write_pages([Page("Summary", [[1]], breaks=[2_000_000])])
+    assert ("print setup" in note, excel.application.print_communication) == (True, True)
 
 
 def test_follows_the_ownership_rule(excel, book):

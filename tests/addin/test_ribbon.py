@@ -5,19 +5,24 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pyopenvba import ExcelFile
 from pyopenvba.interpreter import NOTHING
 
+from benchmarks.excel_calls import count_calls
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.host import ADDIN_NAME, Host
 from dtdp_xl.addin.install import build
+from dtdp_xl.books.excel.book import LiveBook
 from dtdp_xl.books.file import book as file
 from dtdp_xl.cells.page import Page
 from dtdp_xl.inputs.reader import read_problem
+from dtdp_xl.report.pages import result_pages
 from dtdp_xl.solving import solve_problem
 from dtdp_xl.studies.sweep import run_sweep
 from tests.addin.simulator import part
+from tests.addin.test_live import looks
 from tests.libreoffice import require, soffice_command
 
 CALLBACKS = ("DtdpSolve", "DtdpCheck", "DtdpWhatIf", "DtdpNewWorkbook", "DtdpLoadExample", "DtdpHelp")
@@ -267,3 +272,29 @@ def test_each_callback_runs_in_libreoffice_and_its_command_runs(addins, start_ex
         *("book.xlsx!Summary", "book.xlsx!Summary", "book.xlsx!Sweep"),
         *("DTDP orders.xlsx!Orders", "DTDP example.xlsx!Orders", "DTDP help.xlsx!Help"),
     ]
+
+
+def test_the_calls_of_a_solve_do_not_grow_with_its_orders(tmp_path):
+    """With more orders than a chart gives names to."""
+    (first, again, printer), larger = (count_calls(orders, tmp_path) for orders in (30, 90))
+    assert 0 < larger[0] <= first < 1500
+    assert (larger[1] <= again + 20, larger[2]) == (True, printer)
+
+
+def test_the_addin_paints_as_python_would_and_python_steps_in_if_it_cannot(excel, book, tmp_path):
+    pages = result_pages(solve_problem(read_problem(file.read_grids(book))))
+    pages = [page for page in pages if page.name in ("Plan", "Quotes")]
+    bridge, jobs = Bridge(excel.app, ADDIN_NAME), []
+
+    def painted(painter):
+        excel.open_workbook(book)
+        assert LiveBook(excel.app.books[book.name], painter=painter).write_pages(pages) == []
+        breaks = part(excel.sheet("Quotes").sheet, "breaks")
+        saved = openpyxl.load_workbook(excel.save(tmp_path / "painted.xlsx"))
+        excel.do("ActiveWorkbook.Close False")
+        sizes = [{at: row.height for at, row in saved[page.name].row_dimensions.items()} for page in pages]
+        return [looks(saved[page.name]) for page in pages], sizes, breaks
+
+    by_addin = painted(lambda job: jobs.append(job) or bridge.paint(job) or jobs.pop())
+    assert by_addin == painted(None) == painted(lambda job: bridge.paint(job[:60]))
+    assert (jobs, len(by_addin[2])) == ([], 2)

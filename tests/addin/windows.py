@@ -14,10 +14,11 @@ from unittest import mock
 
 import xlwings
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import MISSING, VBACollection, VBACurrency, VBADate, VBAInt, VBAObject, method
+from pyopenvba.interpreter import MISSING, NOTHING, VBACollection, VBACurrency, VBADate, VBAInt, VBAObject, method
 from pyopenvba.interpreter._values import NULL
 
 import dtdp_xl
+from dtdp_xl.addin.bridge import Bridge
 from tests.addin.simulator import library_member, run_python, to_python, to_vba
 
 _RANGE_INTERFACE = "{00020846-0000-0000-C000-000000000046}"
@@ -155,6 +156,15 @@ def _second_copy(package):
 
 def decorated_functions():
     return _load()[2]
+
+
+def calls_of_solve(excel):
+    """Press Solve and count its calls, but for the status bar's, which go by the clock."""
+    with mock.patch.object(Bridge, "say"):
+        before = Com.round_trips
+        excel.run("DtdpSolve", NOTHING)
+    assert excel.messages == [], excel.messages
+    return Com.round_trips - before
 
 
 def connect(excel, monkeypatch):

@@ -199,3 +199,10 @@ def test_a_killed_script_leaves_no_orphan(script, tmp_path):
     assert not helper_has_ended()
     script.kill()
     wait_until(helper_has_ended)
+
+
+def test_the_helper_ignores_pythonpath_if_this_process_does(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); import {module.__name__} as m; m._launch().communicate()"
+    subprocess.run([sys.executable, "-E", "-c", code], env={**os.environ, "PYTHONPATH": str(tmp_path)}, check=True)
+    assert not (tmp_path / "ran").exists()

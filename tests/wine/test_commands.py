@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import time
+import zipfile
 
 import openpyxl
 import pefile
@@ -127,11 +128,35 @@ def test_every_module_loads_from_the_install_alone(installed):
     code = (
         "import dtdp_xl, importlib, pkgutil, sys, xlwings.com_server, scipy.optimize; "
         "[importlib.import_module(one.name) for one in pkgutil.walk_packages(dtdp_xl.__path__, 'dtdp_xl.')]; "
-        "assert dtdp_xl.inputs.months.months_named('oktober')['de'] == 10; "
+        "assert dtdp_xl.inputs.text.months.months_named('oktober')['de'] == 10; "
         "print([path for path in sys.path if not path.startswith(sys.prefix)], 'site' in sys.modules)"
     )
     status, out, err = installed.run(installed.home / "python.exe", "-c", code)
     assert (status, out.strip()) == (0, "[] False"), err
+
+
+def test_no_file_with_macros_is_installed_but_the_addin(installed):
+    """By what they hold, whatever they are called."""
+    archives = [path for path in installed.home.rglob("*") if path.is_file() and zipfile.is_zipfile(path)]
+    assert archives
+    assert [path.name for path in archives if b"vbaProject.bin" in path.read_bytes()] == []
+
+
+def test_doctor_reads_the_policies_from_the_registry(installed):
+    key = r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security"
+    assert installed.run("reg", "add", key, "/f", "/v", "RequireAddinSig", "/t", "REG_DWORD", "/d", "1").status == 0
+    code = "from dtdp_xl.addin.policies import *; print(*examine_policies(read_registry))"
+    try:
+        _, out, err = installed.run(installed.home / "python.exe", "-c", code)
+    finally:
+        installed.run("reg", "delete", key, "/f")
+    assert out.startswith("FAIL Policy: Excel loads only signed add-ins"), out + err
+
+
+def test_building_the_addin_fills_the_cache_that_the_buttons_use(installed):
+    code = "import dtdp_xl.addin.modules, win32com.client.gencache as cache; print(ascii(cache.GetGeneratePath()))"
+    _, out, err = installed.run(installed.home / "python.exe", "-c", code)
+    assert r"\\dtdp-xl\\gen_py" in out, out + err
 
 
 def test_no_library_needs_a_visual_c_runtime_that_is_not_included(installed):

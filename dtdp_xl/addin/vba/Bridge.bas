@@ -1,9 +1,10 @@
-' What Python asks of the add-in. Cells, formats and charts do not pass through here.
+' What Python asks of the add-in. Values and charts do not pass through here.
 Option Explicit
 Option Private Module
 
 Public AskedBook As String
 Public AskedVariations As String
+Public AskedFile As String
 Public StandIn As Workbook
 
 Private pausedBook As Object
@@ -19,6 +20,8 @@ Public Function DtdpBridge(action, Optional subject) As String
     Select Case action
         Case "asked book": result = AskedBook
         Case "asked variations": result = AskedVariations
+        Case "asked file": result = AskedFile
+        Case "paint": PaintRanges subject
         Case "ready": Ready
         Case "open copy": OpenCopy subject
         Case "watch escape": WatchEscape

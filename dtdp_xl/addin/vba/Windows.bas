@@ -6,6 +6,8 @@ Option Private Module
 Private Declare PtrSafe Function GetActiveWindow Lib "user32" () As LongPtr
 Private Declare PtrSafe Function GetClassNameA Lib "user32" ( _
     ByVal handle As LongPtr, ByRef buffer As Byte, ByVal size As Long) As Long
+Private Declare PtrSafe Function FindWindowExA Lib "user32" ( _
+    ByVal parent As LongPtr, ByVal after As LongPtr, ByVal className As String, ByVal title As LongPtr) As LongPtr
 
 Private isRunning As Boolean
 
@@ -38,6 +40,7 @@ Public Sub RunPython(ByVal code As String)
     If Application.Calculation <> calculation Then Application.Calculation = calculation
     Application.ScreenUpdating = updating
     Application.EnableEvents = eventsOn
+    If Not Application.PrintCommunication Then Application.PrintCommunication = True
     Ready
     isRunning = False
     If cause <> "" Then MsgBox "Python could not run DTDP." & vbNewLine & vbNewLine & cause & _
@@ -65,11 +68,13 @@ Public Function FunctionFailure(ByVal description As String) As String
 End Function
 
 ' Excel disables its old toolbar while the function wizard is open, but also while a workbook opens.
-' Only the wizard has one of Excel's own dialogs in front as well.
+' Only the wizard has one of Excel's own dialogs in front as well, and unlike Edit Links or Replace that one has
+' five boxes for arguments and a scroll bar. Excel-DNA knows it by the same signs.
 Public Function InWizard() As Boolean
     On Error GoTo unknown
     If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
-    InWizard = Left$(ActiveWindowClass(), 11) = "bosa_sdm_XL"
+    If Left$(ActiveWindowClass(), 11) <> "bosa_sdm_XL" Then Exit Function
+    InWizard = PartsOfDialog("EDTBX") = 5 And PartsOfDialog("ScrollBar") = 1
 unknown:
 End Function
 
@@ -84,6 +89,15 @@ Private Function ActiveWindowClass() As String
         found = found & Chr$(letters(position))
     Next position
     ActiveWindowClass = found
+End Function
+
+Private Function PartsOfDialog(ByVal className As String) As Long
+    Dim child As LongPtr, found As Long
+    Do
+        child = FindWindowExA(GetActiveWindow(), child, className, 0)
+        If child <> 0 Then found = found + 1
+    Loop While child <> 0
+    PartsOfDialog = found
 End Function
 
 ' Why Python last failed, from the UTF-16 file that it leaves. The file is deleted, so no reason is shown twice.

@@ -37,13 +37,13 @@ def flattened(layers: list[tuple[Area, Setting]]) -> Iterator[tuple[Area, Settin
         open_since = {run: open_since.get(run, row) for run in runs if run[2]}
 
 
-def batched(areas: Iterable[tuple[Area, Setting]], separator: str) -> Iterator[tuple[str, Setting]]:
+def batched(areas: Iterable[tuple[Area, Setting]]) -> Iterator[tuple[str, Setting]]:
     """Addresses that each list as many areas of one setting as Excel takes."""
     batches: dict[Setting, list[str]] = defaultdict(list)
     for area, setting in areas:
         batch = batches[setting]
         if batch and len(batch[-1]) + len(area.address) < _LONGEST_ADDRESS:
-            batch[-1] += separator + area.address
+            batch[-1] += "," + area.address
         else:
             batch.append(area.address)
     return ((addresses, setting) for setting, batch in batches.items() for addresses in batch)

@@ -6,16 +6,19 @@ have a subclass for the little that differs by more than a name.
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import Enum
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from dtdp_xl.books.excel.language import Language
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.page import Area
 from dtdp_xl.errors import DtdpError
+
+# Hands a job to `PaintRanges` in the add-in's VBA.
+Painter: TypeAlias = Callable[[str], object]
 
 
 class ExcelError(DtdpError):
@@ -70,6 +73,13 @@ class Constant(Enum):
         self.number, self.keyword = number, keyword
 
 
+def as_number(value: object) -> object:
+    """A colour or a constant as Windows and VBA take it. Any other value stays as it is."""
+    if isinstance(value, Colour):
+        return int.from_bytes(bytes(value), "little")
+    return value.number if isinstance(value, Constant) else value
+
+
 # For each field of `Language`, its place in Windows' list of international settings and its keyword on a Mac.
 INTERNATIONAL = {
     "decimal": (3, "decimal_separator"),
@@ -91,6 +101,7 @@ class Automation(ABC):
     def __init__(self, app: Any) -> None:
         self.app = app
         self.back_end: Any = sys.modules[type(app.impl).__module__]
+        self.painter: Painter | None = None
         self._separator: str | None = None
 
     @abstractmethod

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from itertools import count
 from typing import Any
 
 from dtdp_xl.books.common.wanted import read_wanted
 from dtdp_xl.books.excel.additions import LiveAddition, unprotected
-from dtdp_xl.books.excel.automation import ExcelError
+from dtdp_xl.books.excel.automation import ExcelError, Painter
 from dtdp_xl.books.excel.painting import cell_looks, empty_sheet, refused_looks, sheet_looks, show_cell, write_values
-from dtdp_xl.books.excel.printing import set_printing
 from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of, automation_of, date_system
 from dtdp_xl.books.ooxml.graft import would_erase
@@ -30,12 +28,15 @@ def open_book(book: Any) -> "LiveBook":
 class LiveBook:
     """A `Book` that works on the open workbook, unsaved edits included, and never saves it.
 
-    `progress` is told in a few words what is being written.
+    `progress` is told in a few words what is being written. `painter` is the add-in's, if that is at hand.
     """
 
-    def __init__(self, book: Any, progress: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(
+        self, book: Any, progress: Callable[[str], None] = lambda _: None, painter: Painter | None = None
+    ) -> None:
         self._book, self._progress = book, progress
         self._excel = automation_of(book)
+        self._excel.painter = painter
 
     def read_grids(self) -> list[Grid]:
         """A grid for every sheet. Only the input sheets, and ours that say what was last solved, have their cells."""
@@ -84,11 +85,10 @@ class LiveBook:
             with self._at_rest():
                 self._write_whole(whole, targets, ours)
                 refused = [message for addition in additions for message in addition.make()]
-                laid_out = [(self.sheet(targets[page.name]), page) for page in whole if page.rows or page in pages]
-                for live, page in laid_out:
+                for page in (page for page in whole if page.rows or page in pages):
                     self._progress(f"laying out {page.name}")
+                    live = self.sheet(targets[page.name])
                     refused += refused_looks(targets[page.name], [*cell_looks(live, page), *sheet_looks(live, page)])
-                refused += refused_looks("All sheets", [("print setup", partial(set_printing, self._excel, laid_out))])
         self.show(targets[pages[0].name], "A1")
         return refused
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, Literal
 
-from dtdp_xl.books.excel.areas import halves
 from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, Colour, Constant, ExcelError
-from dtdp_xl.books.excel.values import ERROR_CODES, cell_of
+from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.cells.grid import Cell, ErrorCell
 from dtdp_xl.cells.page import Area
 
@@ -27,8 +26,6 @@ _TERMS = {
     **{"AxisTitle.Text": "axis_title_text", "ChartTitle.Text": "chart_title_text"},
 }
 _ITEMS = {"SeriesCollection": "series"}
-# How an error may look in any language: #N/A, #NV, #¡DIV/0!, or ### in a narrow column.
-_LIKE_AN_ERROR = re.compile(r"#\D*(/0!?)?$")
 
 
 class MacAutomation(Automation):
@@ -59,22 +56,21 @@ class MacAutomation(Automation):
     def values(self, sheet: Any, area: Area) -> list[list[Cell]]:
         """An error cell in a block is dropped from its row, takes its row along, or crashes Excel.
 
-        So the text that the cells show comes first, and whatever looks like an error is kept out of every block.
+        So Excel is first asked which cells hold errors, and those are never fetched.
         """
-        texts = _as_rows(self.cells(sheet, area.address).string_value.get(), area)
-        if texts is None:
-            texts = [[""] * (area.right - area.left + 1)] * (area.bottom - area.top + 1)
-        rows: list[list[Cell]] = [[None] * len(row) for row in texts]
-        pending = list(_blocks_around_errors(texts, area))
-        while pending:
-            block = pending.pop()
-            down, across = block.top - area.top, block.left - area.left
-            found = self._fetch(sheet, block, texts[down][across])
-            if found is None:
-                # An error that shows no text, as in a hidden column.
-                pending += halves(block)
-            for row, cells in enumerate(found or (), down):
-                rows[row][across : across + len(cells)] = cells
+        is_error = self._errors(sheet, area)
+        texts = _as_rows(self.cells(sheet, area.address).string_value.get(), area) if any(map(any, is_error)) else None
+        rows: list[list[Cell]] = [
+            [_error_cell(texts[down][across] if texts else "") if flag else None for across, flag in enumerate(flags)]
+            for down, flags in enumerate(is_error)
+        ]
+        for block in _blocks_without_errors(is_error, area):
+            found = _as_rows(self.cells(sheet, block.address).value2.get(), block)
+            if found is None or any(self.back_end.kw.missing_value in cells for cells in found):
+                raise ExcelError(f"Excel did not give all the cells of {sheet.name}!{block.address}.")
+            across = block.left - area.left
+            for row, cells in enumerate(found, block.top - area.top):
+                rows[row][across : across + len(cells)] = map(cell_of, cells)
         return rows
 
     def formulas(self, sheet: Any, area: Area) -> Sequence[Sequence[object]]:
@@ -84,8 +80,7 @@ class MacAutomation(Automation):
         return rows
 
     def is_empty(self, sheet: Any, area: Area) -> bool:
-        address = self.cells(sheet, area.address).get_address(external=True)
-        return bool(self.app.api.evaluate(name=f"COUNTA({address})") == 0)
+        return bool(self._evaluate("COUNTA({})", sheet, area) == 0)
 
     def hidden_rows(self, sheet: Any, area: Area) -> Sequence[int]:
         flags = self.cells(sheet, area.address).entire_row.rows.hidden.get()
@@ -116,15 +111,19 @@ class MacAutomation(Automation):
         ask = self.app.api.get_international
         return {name: ask(data_type=self._keyword(keyword)) for name, (_, keyword) in INTERNATIONAL.items()}
 
-    def _fetch(self, sheet: Any, block: Area, first_text: str) -> list[list[Cell]] | None:
-        """None unless every cell arrived. A single cell that does not arrive is an error."""
-        is_single = block[:2] == block[2:]
-        if is_single and first_text in ERROR_CODES.values():
-            return [[ErrorCell(first_text)]]
-        rows = _as_rows(self.cells(sheet, block.address).value2.get(), block)
-        if rows and not any(self.back_end.kw.missing_value in row for row in rows):
-            return [list(map(cell_of, row)) for row in rows]
-        return [[ErrorCell(first_text if first_text.strip("#") else "#VALUE!")]] if is_single else None
+    def _errors(self, sheet: Any, area: Area) -> list[list[bool]]:
+        """Whether each cell holds one. SpecialCells is said to fail on a Mac, and a hidden cell shows no text."""
+        height, width = area.bottom - area.top + 1, area.right - area.left + 1
+        count = self._evaluate("SUMPRODUCT(--ISERROR({}))", sheet, area)
+        if count in (0, height * width):
+            return [[bool(count)] * width] * height
+        flags = _as_rows(self._evaluate("ISERROR({})", sheet, area), area)
+        if flags is None:
+            raise ExcelError(f"{sheet.name}!{area.address} holds errors such as #N/A. Mend or clear those cells.")
+        return flags
+
+    def _evaluate(self, formula: str, sheet: Any, area: Area) -> Any:
+        return self.app.api.evaluate(name=formula.format(self.cells(sheet, area.address).get_address(external=True)))
 
     def _keyword(self, name: str) -> Any:
         return getattr(self.back_end.kw, name)
@@ -149,16 +148,19 @@ def _as_rows(values: Any, area: Area) -> list[list[Any]] | None:
     return [flat[start : start + width] for start in range(0, len(flat), width)]
 
 
-def _blocks_around_errors(texts: list[list[str]], area: Area) -> Iterator[Area]:
-    """Blocks that cover the area, in which each cell that looks like an error is alone."""
-    suspects = [[bool(_LIKE_AN_ERROR.match(str(text))) for text in column] for column in zip(*texts, strict=True)]
-    for has_suspect, neighbours in groupby(enumerate(suspects, area.left), lambda column: any(column[1])):
+def _error_cell(text: str) -> ErrorCell:
+    """A hidden or narrow column does not show which error it is."""
+    return ErrorCell(text if text.strip("#") else "#ERROR!")
+
+
+def _blocks_without_errors(is_error: list[list[bool]], area: Area) -> Iterator[Area]:
+    """They cover the rest of the area."""
+    for has_error, neighbours in groupby(enumerate(zip(*is_error, strict=True), area.left), lambda one: any(one[1])):
         columns = dict(neighbours)
-        if not has_suspect:
+        if not has_error:
             yield area._replace(left=min(columns), right=max(columns))
             continue
         for column, flags in columns.items():
-            for is_suspect, run in groupby(enumerate(flags, area.top), lambda cell: cell[1]):
+            for is_bad, run in groupby(enumerate(flags, area.top), lambda cell: cell[1]):
                 rows = [row for row, _ in run]
-                spans = [(row, row) for row in rows] if is_suspect else [(rows[0], rows[-1])]
-                yield from (Area(top, column, bottom, column) for top, bottom in spans)
+                yield from () if is_bad else [Area(rows[0], column, rows[-1], column)]

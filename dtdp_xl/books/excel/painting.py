@@ -1,16 +1,18 @@
 """A page as calls to Excel: its values in blocks, and its looks in batches."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
+from itertools import chain
 from typing import Any, TypeAlias
 
 from dtdp_xl.books.excel.areas import batched, flattened, halves
-from dtdp_xl.books.excel.automation import Automation, Colour, Constant
+from dtdp_xl.books.excel.automation import Automation, Colour, Constant, ExcelError, as_number
 from dtdp_xl.books.excel.charts import draw_chart
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of
 from dtdp_xl.books.ooxml.cells import cut_to_fit
-from dtdp_xl.cells.grid import address
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
 # What a look is called in a message, and the step that gives it to a sheet.
@@ -40,7 +42,9 @@ def write_values(live: LiveSheet, rows: list[list[Value]], top: int = 0, left: i
     step = max(_CELLS_AT_ONCE // width, 1)
     for first in range(0, len(rows), step):
         padded = [[*row, *[None] * (width - len(row))] for row in rows[first : first + step]]
-        live.sheet.range(address(top + first, left)).value = [[_entry(live, value) for value in row] for row in padded]
+        block = Area(top + first, left, top + first + len(padded) - 1, left + width - 1)
+        # xlwings' own way asks Excel a hundred questions first.
+        live.excel.set(live.cells(block), "Value", [[_entry(live, value) for value in row] for row in padded])
 
 
 def empty_sheet(live: LiveSheet) -> None:
@@ -82,6 +86,7 @@ def sheet_looks(live: LiveSheet, page: Page) -> Iterator[Look]:
     yield "layout", partial(_lay_out, live, page)
     yield "view", partial(_set_view, live, page)
     yield from ((f"chart “{chart.title}”", partial(draw_chart, live, chart)) for chart in page.charts if chart.series)
+    yield "print setup", partial(_set_printing, live, page)
 
 
 def refused_looks(title: str, looks: Iterable[Look]) -> list[str]:
@@ -103,13 +108,15 @@ def has_validation(excel: Automation, cells: Any) -> bool:
         return False
 
 
-def _entry(live: LiveSheet, value: Value) -> str | float | None:
+def _entry(live: LiveSheet, value: Value) -> str | float:
     """The apostrophe, which Excel hides, keeps =1+1 from being a formula and 007 from being 7."""
     if isinstance(value, str):
-        return "'" + cut_to_fit(value) if value else None
+        return "'" + cut_to_fit(value) if value else ""
     if isinstance(value, datetime):
         return live.dates.serial(value)
-    return None if value is None else float(value)
+    if value is None:
+        return ""
+    return float(value) if math.isfinite(value) else "#NUM!"
 
 
 def _paint(
@@ -122,9 +129,26 @@ def _paint(
     """Set one property outside the `kept` areas. A later layer covers an earlier one, unless its setting is None."""
     layers = [(area, setting) for area, setting in layers if setting is not None]
     painted = flattened([*layers, *((area, None) for area in kept)]) if layers else ()
-    areas = [(area, setting) for area, setting in painted if setting is not None]
-    for addresses, setting in batched(areas, live.excel.separator(live.sheet)):
-        live.excel.set(live.excel.cells(live.sheet, addresses), path, form(setting))
+    batches = batched((area, setting) for area, setting in painted if setting is not None)
+    _set_ranges(live, path, [(addresses, form(setting)) for addresses, setting in batches])
+
+
+def _set_ranges(live: LiveSheet, path: str, settings: Sequence[tuple[str, object]]) -> None:
+    """Give each list of addresses its value of a property, or merge its areas. The add-in does all in one call."""
+    excel = live.excel
+    if excel.painter and settings:
+        values = ((as_number(int(value) if isinstance(value, bool) else value), cells) for cells, value in settings)
+        lines = [live.sheet.book.name, live.sheet.name, path, *map(str, chain.from_iterable(values)), "end"]
+        # Should it fail, as when the text is cut on its way, the slow way either works or names the fault.
+        with suppress(ExcelError, excel.native_error):
+            excel.painter("\n".join(lines))
+            return
+    for addresses, value in settings:
+        cells = excel.cells(live.sheet, addresses.replace(",", excel.separator(live.sheet)))
+        if path == "Merge":
+            excel.call(cells, path)
+        else:
+            excel.set(cells, path, value)
 
 
 def _set_number_formats(live: LiveSheet, styles: list[tuple[Area, Style]], kept: Sequence[Area]) -> None:
@@ -159,8 +183,7 @@ def _lay_out(live: LiveSheet, page: Page) -> None:
     heights = [(Area(row, 0, row, 0), min(height, _TALLEST_ROW)) for row, height in page.heights.items()]
     _paint(live, "ColumnWidth", widths)
     _paint(live, "RowHeight", heights)
-    for addresses, _ in batched(((area, True) for area in page.merges), live.excel.separator(live.sheet)):
-        live.excel.call(live.excel.cells(live.sheet, addresses), "Merge")
+    _set_ranges(live, "Merge", list(batched((area, True) for area in page.merges)))
     if page.filter:
         # Through COM it takes a field, and with no criterion it hides nothing.
         live.excel.call(live.cells(page.filter), "AutoFilter", Field=1)
@@ -176,3 +199,19 @@ def _set_view(live: LiveSheet, page: Page) -> None:
     excel.set_each(window, view)
     if page.frozen_rows or page.frozen_columns:
         excel.set_each(window, frozen)
+
+
+def _set_printing(live: LiveSheet, page: Page) -> None:
+    excel, sheet = live.excel, live.sheet.api
+    setup = {
+        "Orientation": Constant.LANDSCAPE if page.landscape else Constant.PORTRAIT,
+        "PrintArea": excel.separator(live.sheet).join(area.address for area in page.print_areas),
+        "PrintTitleRows": page.repeated_rows or "",
+        "PrintTitleColumns": page.repeated_columns or "",
+        **{"Zoom": False, "FitToPagesWide": 1, "FitToPagesTall": False},
+    }
+    with excel.printer_left_alone():
+        excel.call(sheet, "ResetAllPageBreaks")
+        excel.set_each(excel.part(sheet, "PageSetup"), setup)
+        _set_ranges(live, "PageBreak", [(f"{row + 1}:{row + 1}", Constant.PAGE_BREAK) for row in page.printed_breaks])
+    excel.set(sheet, "DisplayPageBreaks", False)

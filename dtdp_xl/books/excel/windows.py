@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import reduce
 from typing import Any, Literal
 
-from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, Colour, Constant
+from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, as_number
 from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.page import Area
@@ -21,10 +21,10 @@ class WindowsAutomation(Automation):
 
     def set(self, target: Any, path: str, value: object) -> None:
         *owners, name = path.split(".")
-        setattr(reduce(getattr, owners, target), name, _native(value))
+        setattr(reduce(getattr, owners, target), name, as_number(value))
 
     def call(self, target: Any, path: str, **arguments: object) -> None:
-        self.part(target, path)(**{name: _native(value) for name, value in arguments.items()})
+        self.part(target, path)(**{name: as_number(value) for name, value in arguments.items()})
 
     def part(self, target: Any, path: str, position: int | None = None) -> Any:
         found: Any = reduce(getattr, path.split("."), target)
@@ -98,9 +98,3 @@ class WindowsAutomation(Automation):
     def _international(self) -> dict[str, object]:
         settings = self.app.api.International
         return {name: settings[place - 1] for name, (place, _) in INTERNATIONAL.items()}
-
-
-def _native(value: object) -> object:
-    if isinstance(value, Colour):
-        return int.from_bytes(bytes(value), "little")
-    return value.number if isinstance(value, Constant) else value
