@@ -47,7 +47,7 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
         raise InputError(
             [Issue(f"The {contract.name} plan has no new offers: it accepts no order that is still open.")]
         )
-    values = [_row(problem, contract, offer) for offer in offers]
+    values = [_row(problem, offer) for offer in offers]
     # A sheet that the planner has laid out gets no column that it can do without.
     always = _ALWAYS if grid and grid.rows else (*_ALWAYS, "wanted_quantity")
     columns = {field: [row.get(field.name) for row in values] for field in REPLIES.fields}
@@ -59,6 +59,8 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
         f"{say_count(len(offers), 'quote')} recorded on {page.name}, in {rows}. Nothing has been mailed: send each "
         "retailer its quote, choose its answer in the Reply column as it comes in, and solve again."
     )
+    if extras := sum(bool(offer.extra) for offer in offers):
+        message += f" Extra units are confirmed on {say_count(extras, 'order')}: the new row has the larger Quantity."
     if contract is not on_quotes:
         message += (
             f" These are the {contract.name} offers, but the sheet Quotes shows those of {on_quotes.name}: do not send "
@@ -84,7 +86,7 @@ def _refuse_repeat(grid: Grid | None, problem: Problem) -> None:
         raise InputError([Issue(message, grid.name)])
 
 
-def _row(problem: Problem, contract: Contract, offer: Offer) -> dict[str, Value]:
+def _row(problem: Problem, offer: Offer) -> dict[str, Value]:
     order, terms, timeline = problem.orders[offer.order], offer.terms, problem.timeline
     valid_until = problem.valid_until(problem.arrays.first_due[offer.order] if terms.first_quantity else terms.due)
     # With these, a reply still finds its order among others for the same retailer and product.
@@ -101,7 +103,8 @@ def _row(problem: Problem, contract: Contract, offer: Offer) -> dict[str, Value]
         "first_quantity": terms.first_quantity or None,
         "valid_until": timeline.shown(valid_until),
         "reply": TypedReply.ACCEPTED.value if offer.takes_counter else None,
-        "contract": contract.value if contract is Contract.FWPT and not offer.takes_counter else None,
+        "contract": Contract.FWPT.value if offer.with_penalty else None,
+        "wanted_quantity": offer.wanted,
         "line": offer.line,
         "reference": problem.last_solved.reference if problem.last_solved else None,
     }
