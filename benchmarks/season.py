@@ -11,7 +11,7 @@ from dtdp_xl import CommitmentError, Order, Plan, PlannedOrder, Problem, Terms, 
 from dtdp_xl.advice.time_value.walk_away import walk_away_prices
 from dtdp_xl.model.prospects import prospects
 
-ERRORS = {"demand_error": 0.1, "retail_price_error": 0.05, "waiting_error": 0.2}
+ERRORS = {"demand_error": 0.2, "retail_price_error": 0.05, "waiting_error": 0.2}
 # Orders, and seasons for each of three books.
 ROUNDS = ((12, 10), (50, 4))
 
@@ -44,8 +44,12 @@ class TrueRetailer:
 def answered(problem: Problem, plan: Plan, retailers: list[TrueRetailer]) -> Problem:
     def answer(order: Order, offer: PlannedOrder) -> Order:
         if quantity := retailers[offer.order].orders(offer.price, offer.due):
-            terms = {"agreed_price": offer.price, "agreed_due": offer.due, "agreed_quantity": quantity}
-            return replace(order, reply="accepted", **terms)
+            terms = {
+                "agreed_price": offer.price,
+                "agreed_due": offer.due,
+                "agreed_quantity": min(quantity, offer.quantity),
+            }
+            return replace(order, reply="accepted", wanted_quantity=quantity, **terms)
         return replace(order, reply="declined", declined=(*order.declined, Terms(offer.price, offer.due)))
 
     orders = list(problem.orders)
@@ -57,7 +61,7 @@ def answered(problem: Problem, plan: Plan, retailers: list[TrueRetailer]) -> Pro
 
 
 def earned(problem: Problem) -> float:
-    """The profit of the accepted orders alone, less penalties where they no longer fit."""
+    """The profit of the accepted orders alone, with the extras that fit."""
     orders = [order if order.is_agreed else replace(order, reply="lost") for order in problem.orders]
     exact = replace(problem.settings, **dict.fromkeys(ERRORS, 0))
     return solve_problem(replace(problem, orders=orders, settings=exact), ["dtdp"]).dtdp.profit
