@@ -7,11 +7,13 @@ import pytest
 
 from benchmarks.random_books import random_problem
 from dtdp_xl.advice.orders.outlook import plan_outlook
+from dtdp_xl.advice.verdict.broken_promises import promise_warnings
 from dtdp_xl.advice.verdict.fairness import finer_price_step, rounding_loss
 from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.forecast import Forecast, StressTest
+from dtdp_xl.model.plan import BrokenPromise
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.settings import Settings
+from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline, day_number
 from dtdp_xl.report.verdict import say_verdict
 from dtdp_xl.report.wording import say_status
@@ -147,3 +149,10 @@ def test_the_verdict_says_when_time_ran_out_and_only_then(errors):
     hurried, patient = (solve_problem(random_problem(9, 6, 1, time_limit=limit, **errors)) for limit in (0, 60))
     assert "The Time limit cut the search short under DTDP" in say_verdict(hurried)
     assert "Time limit" not in say_verdict(patient)
+
+
+@pytest.mark.parametrize("is_proven", [True, False])
+def test_a_promise_is_called_impossible_only_when_that_is_proven(is_proven):
+    broken = {Contract.DTDP: [BrokenPromise(0, 200, 5, is_proven=is_proven)]}
+    [warning] = promise_warnings(book(must_accept=True), broken)
+    assert ("can no longer be kept" in warning, "no way was found in the time" in warning) == (is_proven, not is_proven)

@@ -1,4 +1,4 @@
-"""Words for the promises that can no longer be kept."""
+"""Words for the promises that a plan does not keep."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,7 +24,7 @@ def promise_warnings(
     for text, contracts in list(contracts_of.items())[:_MOST_NAMED]:
         yield text if len(contracts) == len(broken) else f"Under {contracts[0].name}, {text}"
     if len(contracts_of) > _MOST_NAMED:
-        yield f"{len(contracts_of) - _MOST_NAMED:,} more promises cannot be kept. Plan and Baseline mark each."
+        yield f"{len(contracts_of) - _MOST_NAMED:,} more promises are not kept. Plan and Baseline mark each."
 
 
 def _say_broken(problem: Problem, promise: BrokenPromise) -> str:
@@ -33,10 +33,9 @@ def _say_broken(problem: Problem, promise: BrokenPromise) -> str:
         return f"{order.name} must be accepted, but no terms are left that it would take."
     what = "the promise for" if order.is_agreed else "the commitment to deliver by"
     where = f" on line {promise.line}" if promise.line else ""
-    text = (
-        f"{order.name}: {what} {timeline.describe_time(promise.due)} can no longer be kept. "
-        f"Missing{where}: {timeline.describe_work(promise.missing)}."
-    )
+    what += f" {timeline.describe_time(promise.due)}"
+    news = f"{what} can no longer be kept" if promise.is_proven else f"no way was found in the time to keep {what}"
+    text = f"{order.name}: {news}. Missing{where}: {timeline.describe_work(promise.missing)}."
     if order.is_agreed and promise.due <= timeline.now:
         text += " If it has been made or delivered, enter its Units made, or mark it as shipped on Replies."
     return text
