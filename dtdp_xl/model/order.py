@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -210,7 +211,7 @@ def _quantity_faults(values: Mapping[str, Any], number: Callable[[str], float], 
         math.nan if name in unusable else values.get(name, 0.0) for name in ("salvage_value", "shortage_cost")
     )
     quantity, market, worth = number("order_quantity"), number("market_price"), number("retail_price") + shortage
-    cv, sales = 0.0 if own else number("cv"), values.get("history", (1.0,))
+    cv, sales = 0.0 if own else number("cv"), tuple(values.get("history", (1.0,)))
     if not (salvage < min(market, worth) and math.isfinite(quantity + market + worth + cv)):
         return
     ratio = (worth - market) / (worth - salvage)
@@ -220,16 +221,18 @@ def _quantity_faults(values: Mapping[str, Any], number: Callable[[str], float], 
         family is Distribution.NEGATIVE_BINOMIAL and 0 < cv <= (least := poisson_mean(quantity, ratio) ** -0.5) * 1.001
     ):
         yield Fault("cv", f"a CV above {least * 1.001:.1%} for negative binomial demand that leads to this quantity")
-    elif np.isnan(implied_demand(_quick_twin(family), quantity, ratio, cv, np.array(sales, dtype=float))[0]):
+    elif family is not Distribution.POISSON and not quantity * _mean_per_unit(family, ratio, cv, sales) <= MAX_NUMBER:
         if family is Distribution.HISTORY:
             yield Fault("order_quantity", "a blank, since on its past sales the retailer would order nothing")
         else:
             yield Fault("cv", "a smaller CV: with demand so unsure and this margin, a retailer would order nothing")
 
 
-def _quick_twin(family: Distribution) -> Distribution:
-    """A mean too large to be true shows as well in gamma demand, which needs no search."""
-    return Distribution.GAMMA if family is Distribution.NEGATIVE_BINOMIAL else family
+@lru_cache(maxsize=1024)
+def _mean_per_unit(family: Distribution, ratio: float, cv: float, sales: tuple[float, ...]) -> float:
+    """NaN if there is none. A mean too large to be true shows as well in gamma as in negative binomial demand."""
+    family = Distribution.GAMMA if family is Distribution.NEGATIVE_BINOMIAL else family
+    return float(implied_demand(family, 1.0, ratio, cv, np.array(sales, dtype=float))[0])
 
 
 def _demand_faults(values: Mapping[str, Any], mean: float, sd: float) -> Iterator[Fault]:

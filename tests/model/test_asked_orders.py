@@ -73,7 +73,7 @@ def requests(seeds):
             continue
 
 
-@pytest.mark.parametrize("order", requests(range(90)))
+@pytest.mark.parametrize("order", list(requests(range(90))))
 def test_the_quantity_sits_on_the_ratio_and_the_menu_is_that_of_trying_every_price(order):
     problem, asked = Problem([order], TIMELINE), order.order_quantity
     twin = plain_twin(order, problem.arrays)
@@ -89,7 +89,7 @@ def test_the_quantity_sits_on_the_ratio_and_the_menu_is_that_of_trying_every_pri
     assert terms_of(order) == expected
 
 
-@pytest.mark.parametrize("order", requests(range(100, 130)))
+@pytest.mark.parametrize("order", list(requests(range(100, 130))))
 def test_algorithm_one_keeps_the_floor_and_the_limits(order):
     problem = Problem([order], TIMELINE, Settings(pricing="algorithm-1"))
     menu, twin = dtdp_menu(problem), plain_twin(order, problem.arrays)
@@ -101,7 +101,7 @@ def test_algorithm_one_keeps_the_floor_and_the_limits(order):
         assert shop.profit(int(quantity), price) >= floor - 1e-7
 
 
-@pytest.mark.parametrize("order", requests(range(30)))
+@pytest.mark.parametrize("order", list(requests(range(30))))
 def test_a_retailer_with_another_retail_price_still_asks_for_its_quantity(order):
     ((_, typed),) = Problem([order], TIMELINE).arrays.newsvendors(np.array([0]))
     dearer = replace(order, retail_price=order.retail_price * 1.02)

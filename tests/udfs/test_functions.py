@@ -272,10 +272,10 @@ def test_a_simulated_plan_says_that_it_is_one():
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_demand_that_a_quantity_implies_leads_back_to_it(family):
-    means = udfs.newsvendor_demand([5, 87, 4000], 1, 0.75, 0.4, 0.1, 0.2, family)
+    means = udfs.newsvendor_demand([12, 87, 4000], 1, 0.75, 0.4, 0.1, 0.2, family)
     spreads = [0.4 * mean for mean in means]
-    assert udfs.newsvendor_qty(1, 0.75 + 1e-8, means, spreads, 0.1, 0.2, family) == [5, 87, 4000]
-    assert udfs.newsvendor_qty(1, 0.75 - 1e-8, means, spreads, 0.1, 0.2, family) == [6, 88, 4001]
+    assert udfs.newsvendor_qty(1, 0.75 + 1e-8, means, spreads, 0.1, 0.2, family) == [12, 87, 4000]
+    assert udfs.newsvendor_qty(1, 0.75 - 1e-8, means, spreads, 0.1, 0.2, family) == [13, 88, 4001]
 
 
 def test_implied_demand_when_it_is_known_comes_from_history_or_does_not_exist():
