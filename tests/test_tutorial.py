@@ -21,17 +21,21 @@ def test_the_tutorial_goes_as_it_says(tmp_path):
     books = follow(tmp_path)
     problem = read_book(books["tutorial-summary"])
     assert (len(problem.orders), problem.has_errors, problem.warnings) == (6, True, ())
+    assert [label for label, _ in problem.assumptions] == ["CV", "Retail price", "Tardiness cost"]
+    assert all(order.order_quantity and order.requested_date for order in problem.orders)
 
     first = by_retailer(table(books["tutorial-plan"], "Plan"))
     discounts = [row["Discount"] for row in first.values()]
     assert discounts[0] == 0 < discounts[-1]
-    assert by_retailer(table(books["tutorial-walk-away"], "Walk-away"))["Fernhollow"][datetime(2027, 5, 17)] < 15
+    assert by_retailer(table(books["tutorial-walk-away"], "Walk-away"))["Fernhollow"][datetime(2027, 5, 10)] < 16.5
 
     second = by_retailer(table(books["tutorial-changes"], "Plan"))
     for retailer, status in {"Alderbrook": "Agreed", "Dunmarrow": "Agreed", "Gullhaven": "Held"}.items():
         terms = [[plan[retailer][title] for title in ("Price", "Due date", "Quantity")] for plan in (first, second)]
         assert (second[retailer]["Status"], terms[1]) == (status, terms[0])
-    assert list(by_retailer(table(books["tutorial-changes"], "Changes"))) == ["Copperleaf", "Fernhollow"]
+    assert list(by_retailer(table(books["tutorial-changes"], "Changes"))) == ["Brightwater", "Fernhollow"]
+
+    assert {row["Status"] for row in table(books["second way"], "Plan")} == {"Accepted"}
 
     retailers = [row["Retailer"] for row in table(books["end"], "Replies", header=1)]
-    assert retailers[6:] == ["Copperleaf", "Fernhollow"]
+    assert retailers[6:] == ["Brightwater", "Fernhollow"]

@@ -18,7 +18,7 @@ import openpyxl
 from dtdp_xl import cli
 
 PAGE = Path(__file__).parents[1] / "docs" / "guide" / "tutorial.md"
-_BOOK = "summer.xlsx"
+_FIRST_BOOK = "summer.xlsx"
 _STEP = re.compile(
     r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(\.\./images/(?P<picture>[\w-]+)\.png\)", re.M
 )
@@ -34,20 +34,24 @@ _PICTURES = {
 
 
 def follow(folder: Path, run: Callable[[list[str]], int] = cli.main) -> dict[str, Path]:
-    """Returns a copy of the workbook as it stands at each picture, by the picture's name, and at the "end".
+    """Returns a copy of the workbook as it stands at each picture, by the picture's name, at the "end",
+    and of the "second way".
 
     `run` takes the arguments of a `dtdp-xl` command, and returns its exit status.
     """
-    copies = {}
+    copies, book = {}, _FIRST_BOOK
     with chdir(folder):
         for step in _STEP.finditer(PAGE.read_text("utf-8")):
-            if step["command"] and run(shlex.split(step["command"])[1:]):
-                raise RuntimeError(f"The tutorial's step failed: {step['command']}")
+            if step["command"]:
+                arguments = shlex.split(step["command"])[1:]
+                book = arguments[1]
+                if run(arguments):
+                    raise RuntimeError(f"The tutorial's step failed: {step['command']}")
             if step["table"]:
-                _type_in(list(_rows(step["table"])))
+                _type_in(list(_rows(step["table"])), Path(book))
             if step["picture"]:
-                copies[step["picture"]] = Path(shutil.copy(_BOOK, folder / f"{step['picture']}.xlsx"))
-    return copies | {"end": folder / _BOOK}
+                copies[step["picture"]] = Path(shutil.copy(book, folder / f"{step['picture']}.xlsx"))
+    return copies | {"end": folder / _FIRST_BOOK, "second way": folder / book}
 
 
 def _rows(table: str) -> Iterator[list[Any]]:
@@ -64,28 +68,33 @@ def _as_typed(text: str) -> Any:
     return text or None
 
 
-def _type_in(table: list[list[Any]]) -> None:
-    book = openpyxl.load_workbook(_BOOK)
+def _type_in(table: list[list[Any]], path: Path) -> None:
+    """The first table is pasted into an empty workbook. A later one's first column says which rows it is for."""
+    book = openpyxl.load_workbook(path) if path.exists() else openpyxl.Workbook()
     header, *rows = table
-    if header[0] == "Customer":
-        book["Orders"].delete_rows(1, book["Orders"].max_row)
+    if not path.exists():
         for row in table:
-            book["Orders"].append(row)
+            book.active.append(row)
     elif header[0] == "Setting":
         row_of = {cell.value: cell.row for cell in book["Settings"]["A"]}
         for label, value in rows:
-            book["Settings"].cell(row_of[label], 2).value = value
+            _type(book["Settings"].cell(row_of[label], 2), value)
     else:
-        sheet = book["Replies"]
-        row_of, column_of = (
-            {cell.value: cell.row for cell in sheet["A"]},
-            {cell.value: cell.column for cell in sheet[1]},
-        )
-        for retailer, *values in rows:
-            for title, value in zip(header[1:], values, strict=True):
+        sheet = book["Replies" if "Reply" in header else "Orders" if header[0] == "Retailer" else "Products"]
+        row_of = {cell.value: cell.row for cell in sheet["A"]}
+        column_of = {cell.value: cell.column for cell in sheet[1]}
+        for row in rows:
+            number = row_of.get(row[0]) or sheet.max_row + 1
+            for title, value in zip(header, row, strict=True):
                 if value:
-                    sheet.cell(row_of[retailer], column_of[title]).value = None if value == "(clear it)" else value
-    book.save(_BOOK)
+                    _type(sheet.cell(number, column_of[title]), value)
+    book.save(path)
+
+
+def _type(cell: Any, value: Any) -> None:
+    if isinstance(value, str) and value.endswith("%"):
+        value, cell.number_format = float(value[:-1]) / 100, "0.0%"
+    cell.value = None if value == "(clear it)" else value
 
 
 def main() -> None:

@@ -217,5 +217,6 @@ def setting_field(name: str) -> Field:
 
 def setting_note(field: Field) -> str:
     if field not in SETTINGS.fields:
-        return field.help + " It may be a percentage." * (field.kind in (Kind.MONEY, Kind.RATE))
+        share = " It may be a percentage." * (field.kind in (Kind.MONEY, Kind.RATE))
+        return field.help + share + " Needed, unless Orders or Products gives it." * (field.default is None)
     return f"{field.help} {'Needed.' if field.default is None else f'If blank: {field.default}.'}"

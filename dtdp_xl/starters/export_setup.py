@@ -29,6 +29,7 @@ from dtdp_xl.starters.guesses import ExportColumn, export_columns
 _TO_FILL_IN = Style(fill="FFF8DC")
 _PRODUCT_FIGURES = ("market_price", "retail_price", "unit_cost", "minutes_per_unit", "setup_minutes", "stock")
 _NOTE_WIDTH = 100
+_COLUMNS_HEADER: list[Value] = [*(field.label for field in COLUMNS.fields), "First value", "Note"]
 
 
 class SetUp(NamedTuple):
@@ -48,6 +49,8 @@ def set_up(grids: Sequence[Grid], earlier: Sequence[Grid] | None = None) -> SetU
             raise InputError([Issue(f"The settings cannot be taken: the other workbook has no sheet {SETTINGS.name}.")])
         taken = {s: g for s, g in lent.items() if not (s in own and own[s].rows) and g.name.casefold() not in titles}
         pages = {sheet: copied_page(grid) for sheet, grid in taken.items()}
+        if COLUMNS in pages and pages[COLUMNS].rows[0][: len(_COLUMNS_HEADER)] == _COLUMNS_HEADER:
+            _add_choices(pages[COLUMNS])
         grids = [*(g for g in grids if g.rows), *(replace(grid, file="earlier") for grid in taken.values())]
         said += [f"Copied as values: {some([grid.name for grid in taken.values()])}."] * bool(taken)
         if kept := [grid.name for sheet, grid in lent.items() if sheet not in taken]:
@@ -99,7 +102,7 @@ def _columns_page(export: Grid) -> tuple[Page, Grid]:
     # Columns cannot tell two equal headers apart, so it leaves them to the reader.
     counts = Counter(identity(column.header) for column in columns)
     columns = [column for column in columns if counts[identity(column.header)] == 1]
-    page = _new_page(COLUMNS, [*(field.label for field in COLUMNS.fields), "First value", "Note"], [26, 26, 18, 30, 44])
+    page = _new_page(COLUMNS, _COLUMNS_HEADER, [26, 26, 18, 30, 44])
     for column in columns:
         note = (
             "A guess: check it."
@@ -110,17 +113,25 @@ def _columns_page(export: Grid) -> tuple[Page, Grid]:
         )
         page.rows.append([_label(column), column.header, export.name, as_name(next(iter(column.cells), None)), note])
     page.styles.append((Area(1, 3, len(columns), 4), Style(color=layout.GREY)))
-    page.styles.append((chosen := Area(1, 0, len(columns), 0), _TO_FILL_IN))
-    # A list this long must stand in cells, here in a hidden column.
-    side = len(page.widths)
-    page.rows += [[None] * side for _ in range(len(page.rows), len(ORDERS.fields) + 1)]
-    for row, field in enumerate(ORDERS.fields, 1):
-        page.rows[row].append(field.label)
-    page.widths.append(0)
-    page.drop_downs.append((chosen, Area(1, side, len(ORDERS.fields), side)))
-    page.print_area = Area(0, 0, len(columns), side - 1)
+    page.styles.append((Area(1, 0, len(columns), 0), _TO_FILL_IN))
+    _add_choices(page)
     rules = [HeaderRule(_label(column), column.header, None, Place(), Place()) for column in columns]
     return page, with_headers(export, ORDERS, rules)
+
+
+def _add_choices(page: Page) -> None:
+    """The drop-downs of Columns. A list this long must stand in cells, here in a hidden column to the right."""
+    labels, width = [field.label for field in ORDERS.fields], len(_COLUMNS_HEADER)
+    last = max(row for row, cells in enumerate(page.rows) if any(cells[:width]))
+    # A copy of the sheet has the list already.
+    is_copy = len(page.widths) == width + 1 and all(set(cells[width:]) <= {None, *labels} for cells in page.rows)
+    side = width if is_copy else len(page.widths)
+    for row, label in enumerate(labels, 1):
+        page.rows += [[]] if row == len(page.rows) else []
+        page.rows[row] = [*[*page.rows[row], *[None] * side][:side], label]
+    page.widths[side:] = [0]
+    page.drop_downs.append((Area(1, 0, max(last, 1), 0), Area(1, side, len(labels), side)))
+    page.print_area = Area(0, 0, last, side - 1)
 
 
 def _label(column: ExportColumn) -> str | None:
@@ -145,10 +156,7 @@ def _products_page(names: Sequence[str], given: Collection[str]) -> Page:
     page.rows += [[name] for name in names]
     page.frozen_columns = 1
     page.styles.append((Area(0, 1, 0, len(figures)), Style(align="right")))
-    page.styles += [
-        (Area(1, 0, len(names), 0), Style("@")),
-        (Area(1, 1, len(names), len(figures)), _TO_FILL_IN),
-    ] * bool(names)
+    page.styles += [(Area(1, 0, len(names), 0), Style("@"))] * bool(names)
     return page
 
 
@@ -169,7 +177,7 @@ def _add_products(grid: Grid, pages: dict[Sheet, Page], ordered: dict[str, str])
 
 
 def _settings_page(given: Collection[str]) -> Page:
-    page = Page(SETTINGS.name, widths=[26, 18, _NOTE_WIDTH], is_addition=True, gridlines=False)
+    page = Page(SETTINGS.name, widths=[26, 18, _NOTE_WIDTH], is_addition=True)
     for name, value in EXPORT_SETTINGS.items():
         if name in SETTING_GROUPS:
             heading, advice = SETTING_GROUPS[name]
@@ -187,7 +195,7 @@ def _settings_page(given: Collection[str]) -> Page:
         page.heights[area.top] = max(layout.text_height(note, _NOTE_WIDTH), 20)
         page.styles += [
             (area._replace(right=0), Style(bold=True, color=layout.NAVY)),
-            (cell, replace(_TO_FILL_IN, number_format=_number_format(field), align="center")),
+            (cell, Style(_number_format(field), align="center", fill=None if field.default else _TO_FILL_IN.fill)),
             (area._replace(left=2), Style(color=layout.GREY, wrap=True)),
         ]
         if field.choices or field.kind is Kind.YES_NO:

@@ -73,6 +73,7 @@ def test_the_settings_serve_next_weeks_export(tmp_path, name):
     made = tmp_path / "week2.setup.xlsx"
     assert read_book(made) == read_book(second, settings=first)
     assert read_book(made).orders == read_export(lines).orders
+    assert openpyxl.load_workbook(made)["Columns"].data_validations.dataValidation[0].sqref == "A2:A8"
     assert [cell.value for cell in openpyxl.load_workbook(made)["Products"]["A"]] == [
         "Product",
         "Chair",

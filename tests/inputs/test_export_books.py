@@ -104,6 +104,14 @@ def test_a_fault_behind_the_orders_is_named_once_at_its_own_cell(products, cell,
     assert (list(found), found[cell].count(words)) == ([cell], 1)
 
 
+def test_a_figure_that_nothing_gives_is_asked_for_once_where_settings_has_its_label():
+    products = [["Product", "Unit cost"], ["Chair", None], ["Table", None]]
+    assert list(faults(export(settings={"Unit cost": "", "CV": ""}, Products=products))) == [
+        "Settings!B4",
+        "Settings!B5",
+    ]
+
+
 def test_a_percentage_needs_a_price_to_be_a_share_of():
     assert list(faults(export([["Ash", "Chair", 100, None, APRIL]]))) == ["Orders!D2"]
     assert "does not say of what" in faults(export(settings={"Market price": "90%"}, header=HEADER[:3]))["Settings!B7"]

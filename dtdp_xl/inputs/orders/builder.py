@@ -16,6 +16,7 @@ from dtdp_xl.inputs.sheets.history import Record
 from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.reply_rows import Replies
 from dtdp_xl.inputs.sheets.siblings import Asked, qualifiers
+from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.model.demand import Distribution
@@ -35,8 +36,19 @@ _ALL_THREE = (
 class OrderBuilder:
     """`missing` has the fields that some order needs and no sheet has a column for."""
 
-    def __init__(self, rows: list[int], columns: OrderColumns, routes: OrderRoutes, findings: Findings) -> None:
+    def __init__(
+        self,
+        rows: list[int],
+        columns: OrderColumns,
+        routes: OrderRoutes,
+        on_settings: Mapping[str, Column],
+        findings: Findings,
+    ) -> None:
+        """`on_settings` has the blank cells of Settings that could give a figure for every order."""
         self._rows, self._columns, self._routes, self._findings = rows, columns, routes, findings
+        self._on_settings = {
+            name: cell for name, cell in on_settings.items() if all(v is None for v in columns.of(name))
+        }
         self.missing: list[str] = []
         self._overridden: dict[tuple[str, Distribution], list[int]] = {}
         self._used_records: set[Place] = set()
@@ -115,7 +127,11 @@ class OrderBuilder:
                 continue
             if name in ROUTE_FIGURES and self._routes.expect_on_routing(values, name):
                 continue
-            if name not in self._columns.values:
+            if name in self._on_settings:
+                self._on_settings[name].expect(
+                    self._findings, 0, "a value for all orders, or one on Orders or Products"
+                )
+            elif name not in self._columns.values:
                 self.missing += [name] * (name not in self.missing)
             elif self._columns.awaits_price(name, index):
                 self._columns.expect(

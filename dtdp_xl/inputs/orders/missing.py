@@ -7,6 +7,7 @@ from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.table.findings import Findings, Place, some
 from dtdp_xl.inputs.table.header import widest_row
 from dtdp_xl.inputs.table.table import Table, find_table
+from dtdp_xl.inputs.text.names import MappedHeader
 from dtdp_xl.inputs.text.parse import describe, is_blank
 from dtdp_xl.model.order import AGREED_TERMS
 
@@ -38,19 +39,22 @@ def refuse_unread(grid: Grid, table: Table | None, missing: Sequence[str], findi
     if row is None:
         findings.lead(Place(grid.name), f"Found no header row; expected one with {'; '.join(missing)}.")
         return
-    unknown = list(table.others.values()) if table else [cell for cell in grid.rows[row] if not is_blank(cell)]
+    headers = table.others.values() if table else grid.rows[row]
+    unknown = [cell for cell in headers if not (is_blank(cell) or isinstance(cell, MappedHeader))]
     sentences = [f"The orders are sought on the sheet {describe(grid.name)}, under the headers in row {row + 1}."]
     if unknown:
         sentences.append(f"Not understood: {some(list(map(describe, unknown)), _HEADERS_LISTED)}.")
     is_one = len(missing) == 1
     sentences.append(f"The column {missing[0]} is missing." if is_one else f"Missing: {'; '.join(missing)}.")
-    if unknown:
-        sentences.append("If a header means one of ours, rename it, or say so on a sheet called Columns.")
-    sentences.append(f"A figure may also be given once, on Products or Settings. {SET_UP} adds these sheets.")
+    if any(isinstance(cell, MappedHeader) for cell in grid.rows[row]):
+        sentences.append("Choose its header on Columns, or give a figure on Products or Settings.")
+    else:
+        sentences += ["If a header means one of ours, rename it, or say so on a sheet called Columns."] * bool(unknown)
+        sentences.append(f"A figure may also be given once, on Products or Settings. {SET_UP} adds these sheets.")
     findings.lead(Place(grid.name, row, len(grid.rows[row])), " ".join(sentences))
-    for label in missing if table else ():
-        assert table
-        table.refuse_near(findings, label)
+    if table:
+        for label in missing:
+            table.refuse_near(findings, label)
 
 
 def refuse_no_orders(candidates: Sequence[Grid], grids: Sequence[Grid], findings: Findings) -> None:

@@ -47,7 +47,7 @@ class OrderSheet:
         findings: Findings,
     ) -> None:
         self._tables, self._routing, self._setup = tables, routing, settings.setup
-        self._changes, self._findings = changes, findings
+        self._changes, self._findings, self._left_blank = changes, findings, settings.left_blank
         self.stock: dict[str, int] = {}
         self.assumptions: tuple[tuple[str, str], ...] = ()
         # The fields that some order takes from Settings.
@@ -99,7 +99,7 @@ class OrderSheet:
         asked = group_rows(columns, self._typed, self._rows, findings)
         routes = OrderRoutes(columns, self._routing, lines, findings, only_own_lines=self.may_have_strays)
         replies = Replies(tables[REPLIES], setup, lines, findings) if REPLIES in tables else None
-        builder = OrderBuilder(self._rows, columns, routes, findings)
+        builder = OrderBuilder(self._rows, columns, routes, self._left_blank, findings)
         orders = builder.build(asked, setup.timeline, curves, history, replies)
         if builder.missing:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))

@@ -53,12 +53,10 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
           "Demand mean, Ortalama talep", loosely="Demand, Mean, Mu, μ"),
     Field("order_quantity", "Order quantity", Kind.WHOLE,
           "The units that the retailer asks for. Demand is worked out from them and from CV.", "Mean demand is used",
-          also="Order qty, Ordered quantity, Quantity ordered, Requested quantity, Sipariş miktarı",
-          in_exports="Quantity, Qty"),
+          in_exports="Quantity, Qty, Order qty, Ordered quantity, Quantity ordered, Sipariş miktarı"),
     Field("requested_date", "Requested date", Kind.MORNING,
           "The date for which the retailer asks. Market terms mean delivery by its morning.", "Season start",
-          also="Date requested, İstenen tarih",
-          in_exports="Requested delivery date, Due, Need date, Due date, Required date, Delivery date"),
+          in_exports="Requested delivery date, Due, Need date, Due date, İstenen tarih"),
     Field("std_dev", "Std dev", Kind.NUMBER,
           "The standard deviation of season demand, in units; 0 if demand is known. "
           "Leave it blank for Poisson and history demand.",
@@ -145,6 +143,6 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
           also="Days in transit"),
     Field("earliest_start", "Earliest start", Kind.MORNING,
           "No work on the order, set-up included, begins before this day, as when materials come late.", "any time",
-          also="Earliest start date, Materials available"),
+          also="Earliest start date"),
 ))
 # fmt: on

@@ -33,7 +33,7 @@ SETTINGS = Sheet("Settings", "Setting, Parameters, Params, Ayarlar", (
           also="Work days, Working week, Work week"),
     Field("setups", "Set-ups", Kind.CHOICE,
           "per run pays a set-up only when a line changes product; per order pays one for every lot.", "per order",
-          also="Changeovers", choices=Setups),
+          choices=Setups),
     Field("set_up_for", "Set up for", Kind.TEXT,
           "The product that the line is set up for now. A run of it can start with no set-up.", "none"),
     *ERROR_FIELDS,

@@ -129,7 +129,8 @@ def _find_orders(grids: Sequence[Grid], rules: Sequence[HeaderRule], findings: F
     """By name, or else by what it holds. Customers is the orders if no other sheet is."""
     named = _by_name(grids, ORDERS, findings)
     customers = next((grid for grid in grids if match_sheet(grid.name, loosely=True) is CUSTOMERS), None)
-    if customers and _DEMAND & _given(customers, guessing=False) and not (named and _looks_like(named, ORDERS, rules)):
+    is_book = customers and _is_whole_book(customers) and _DEMAND & _given(customers, guessing=False)
+    if is_book and not (named and _looks_like(named, ORDERS, rules)):
         return customers
     if named:
         return named

@@ -174,12 +174,13 @@ class Replies:
 
     def _report(self, strangers: Mapping[Asked, ReplyRow], unanswered: Sequence[Asked]) -> None:
         """Of rows for no order. A promise must not vanish, nor a shipped order return, through a new spelling."""
-        alike = defaultdict(list)
+        alike: dict[tuple[str, ...], list[Asked]] = defaultdict(list)
         for order in unanswered if strangers else ():
-            alike[_figures_in(order)].append(order)
+            for kin in {*_kin(order), (*_kin(order)[1][:-1], "")}:
+                alike[kin].append(order)
         last_rows = []
         for asked, row in strangers.items():
-            near = _near_name(asked, alike[_figures_in(asked)])
+            near = _near_name(asked, [order for kin in _kin(asked) for order in alike[kin]])
             hint = f" Orders has {describe(near)}, which has no reply" if near else ""
             if row.reply in (Reply.HELD, Reply.ACCEPTED, Reply.COUNTER):
                 parts = "a retailer, product and Order ID" if asked[1:] == (None, None) else "names, a date and a price"
@@ -204,9 +205,13 @@ def _telling(row: Asked, orders: Sequence[Asked]) -> str:
     return "Requested date" if len({order.date for order in orders}) > 1 else "Market price as it is on Orders"
 
 
-def _figures_in(asked: Asked) -> tuple[str, ...]:
-    """Codes that differ in a figure are different things, however alike they look."""
-    return tuple(re.findall(r"\d+", " ".join(asked.name[:2])))
+def _kin(asked: Asked) -> list[tuple[str, ...]]:
+    """What a name shares with a respelling of its product, or of its retailer. Codes keep their figures."""
+    retailer, product, _ = map(identity, asked.name)
+    return [
+        ("same retailer", *re.findall(r"\d+", product), retailer),
+        ("same product", *re.findall(r"\d+", retailer), product),
+    ]
 
 
 def _near_name(row: Asked, orders: Sequence[Asked]) -> str | None:
@@ -218,7 +223,8 @@ def _near_name(row: Asked, orders: Sequence[Asked]) -> str | None:
             continue
         own, other = differing[0]
         is_part = set(words(own)) <= set(words(other)) or set(words(other)) <= set(words(own))
-        if other and (is_part or row.name[2] or nearest(own, [other], 0.8)):
+        has_same_id = row.name[2] and own == row.name[0]
+        if other and (is_part or has_same_id or nearest(own, [other], 0.8)):
             return " / ".join(filter(None, order.name))
     return None
 

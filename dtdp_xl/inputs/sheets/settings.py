@@ -49,7 +49,10 @@ class Setup:
 
 
 class SettingsSheet:
-    """`setup` has the settings, and `assumed` the figures that the sheet gives for every order that has none."""
+    """`setup` has the settings, and `assumed` the figures that the sheet gives for every order that has none.
+
+    `left_blank` has the labels of such figures that stand there with no value, by the field of an order.
+    """
 
     def __init__(
         self, grid: Grid | None, changes: Overrides, whole_columns: Collection[str], findings: Findings
@@ -59,6 +62,7 @@ class SettingsSheet:
         self.convention = Convention.of(figures_of([*entries.values(), *more_dates]))
         self.entries = {name: entry for name, entry in entries.items() if entry.field in SETTINGS.fields}
         figures = {name: e for name, e in entries.items() if name not in self.entries and not is_blank(e.cells[0])}
+        self.left_blank = {e.field.target: e for name, e in entries.items() if name not in (*self.entries, *figures)}
         self.has_recent_labels = not entries.keys().isdisjoint(_RECENT)
         self.assumed_as_typed = Backing(ASSUMED, figures)
         self.assumed = Backing(ASSUMED, _overridden(figures, changes, whole_columns))
