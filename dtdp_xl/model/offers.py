@@ -52,7 +52,7 @@ def _standing_terms(problem: Problem, on_market: Bools) -> Menu:
     market = np.array([book.market_due, book.market_quantity, book.market_price, np.zeros(len(on_market))])
     agreed = np.array([book.column(f"agreed_{name}") for name in ("due", "quantity", "price", "first_quantity")])
     countered = counter_offers(problem)
-    has_counter = (countered[1] > 0) & _can_arrive(problem, countered[0])
+    has_counter = (countered[1] > 0) & _can_arrive(problem, np.where(countered[3] > 0, book.first_due, countered[0]))
     on_market = on_market & ~(has_counter & np.all(countered == market, axis=0))
     kinds = (market, on_market), (agreed, book.is_agreed), (countered, has_counter)
     parts = [_on_every_route(problem, terms, has_them & ~book.is_lost) for terms, has_them in kinds]
@@ -68,7 +68,8 @@ def _extras(problem: Problem, agreed: Floats) -> Menu:
     """Agreed terms for each larger number of whole cases that is wanted, or for an even choice of them."""
     book, pack = problem.arrays, problem.arrays.column("case_pack")
     has, wants = agreed[1] // pack, book.column("wanted_quantity") // pack
-    order = np.flatnonzero((wants > has) & ~book.is_shipped & ~book.is_lost)
+    is_in_time = _can_arrive(problem, agreed[0]) | book.flags("agreed_with_penalty")
+    order = np.flatnonzero((wants > has) & is_in_time & ~book.is_shipped & ~book.is_lost)
     place, route = book.routes_of(order)
     order, most = order[place], np.clip(_SIZES_IN_ALL // max(len(route), 1), _FEWEST_SIZES, _MOST_SIZES)
     more = (wants - has)[order]

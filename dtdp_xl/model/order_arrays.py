@@ -16,9 +16,9 @@ from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.route_arrays import RouteArrays
+from dtdp_xl.model.selling_windows import SellingWindows
 from dtdp_xl.model.settings import Settings, Setups
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.model.windows import SellingWindows
 
 # Keeps formulas finite once all demand has passed.
 LEAST_SHARE = 1e-30

@@ -6,12 +6,17 @@ import pytest
 
 from benchmarks.random_books import random_problem
 from benchmarks.season import price_by_solving_again, walk_away_errors
-from dtdp_xl import Problem, ProductionLine, Route, Terms, Timeline, solve_problem
+from dtdp_xl import Problem, ProductionLine, Route, Settings, Terms, Timeline, solve_problem
 from dtdp_xl.advice.time_value import time_cost
 from dtdp_xl.advice.time_value.walk_away import counter_worth, walk_away_prices
+from dtdp_xl.model.offers import dtdp_menu
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.schedule import schedule
+from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.walk_away import walk_away_page
-from tests.builders import thesis_order
-from tests.plants import varied_plant
+from tests.builders import asked_order, thesis_order
+from tests.plants import varied_plant, varied_works
+from tests.quick_plans import haphazard_plan
 
 ONE_DATE = Timeline(0, 200, 200, 2200)
 
@@ -74,3 +79,36 @@ def test_a_large_book_with_no_time_for_its_lp_shows_no_estimates():
     problem = random_problem(40, 3, 1)
     solution = solve_problem(problem := replace(problem, settings=replace(problem.settings, time_limit=0)), ["dtdp"])
     assert "no estimates" in walk_away_page(problem, solution.menu, solution.dtdp).rows[1][0]
+
+
+def beside_a_promise(product, promised=100, stock=0, **changes):
+    """The price for 50 units by 200, when a run of tents is promised by then and a changeover costs 5."""
+    setup = {"setup_time": 30, "setup_cost": 5, "cv": 0}
+    tents = asked_order(promised, agreed_price=0.7, agreed_due=200, agreed_quantity=promised, **setup)
+    orders = [tents, asked_order(50, 200, "B", product=product, **setup | changes)]
+    problem = Problem(orders, ONE_DATE, Settings(setups="per run"), stock={"Stove": stock})
+    menu = dtdp_menu(problem)
+    plan = Plan(Contract.DTDP, schedule(problem, Contract.DTDP, menu, np.array([0])), 100)
+    return walk_away_prices(problem, menu, plan, np.array([1]), np.array([200.0]))[0]
+
+
+def test_an_order_that_joins_a_run_or_comes_from_stock_is_spared_the_changeover():
+    assert beside_a_promise("Tent", promised=60) == beside_a_promise("Stove", stock=50) == 0.2
+    assert beside_a_promise("Stove", promised=60) == pytest.approx(0.2 + 5 / 50, abs=0.011)
+    assert (beside_a_promise("Tent"), beside_a_promise("Stove")) == (0.2, math.inf)
+    assert beside_a_promise("Stove", stock=10) == pytest.approx(0.2 + 5 / 50, abs=0.011)
+
+
+def test_no_price_buys_time_before_the_materials_come_or_after_the_goods_must_leave():
+    assert beside_a_promise("Tent", earliest_start=150) == beside_a_promise("Tent", transit_days=120) == 0.2
+    assert beside_a_promise("Tent", earliest_start=151) == beside_a_promise("Tent", transit_days=121) == math.inf
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_works_gives_prices_above_cost_and_none_before_the_requested_date(seed):
+    problem = varied_works(seed, orders=6, under_way=seed % 2)
+    plan, dates = haphazard_plan(problem, Contract.DTDP, seed), problem.timeline.due_times
+    order, due = np.repeat(np.arange(6), len(dates)), np.tile(dates, 6)
+    prices = walk_away_prices(problem, dtdp_menu(problem), plan, order, due)
+    assert not np.any(prices < problem.arrays.column("unit_cost")[order])
+    assert not np.isfinite(prices[due < problem.arrays.column("requested_date")[order]]).any()

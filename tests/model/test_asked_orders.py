@@ -144,6 +144,7 @@ def test_a_wish_for_more_adds_whole_cases_on_the_agreed_terms():
     agreed = {"agreed_price": 0.7, "agreed_due": 300, "agreed_quantity": 50, "reply": "accepted"}
     assert terms_of(thesis_order(**agreed, wanted_quantity=75, case_pack=12)) == [(300, q, 0.7) for q in (50, 60, 72)]
     assert len(terms_of(thesis_order(**agreed | {"reply": "shipped"}, wanted_quantity=75))) == 1
+    assert len(terms_of(thesis_order(**agreed, wanted_quantity=75), replace(TIMELINE, today=301))) == 1
     many = terms_of(thesis_order(**agreed, wanted_quantity=10**6))
     assert (len(set(many)), many[0][1], many[-1][1]) == (401, 50, 10**6)
 
