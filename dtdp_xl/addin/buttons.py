@@ -10,12 +10,18 @@ from dtdp_xl.addin.host import Host
 from dtdp_xl.addin.log import cause_of, note_failure
 from dtdp_xl.addin.watch import Watch
 from dtdp_xl.books.excel.book import LiveBook
+from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.ownership import RESULT_PAGES
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import DtdpError, InputError
 from dtdp_xl.installation import how_to_examine
 
 _LINES_SHOWN = 15
+_ONE_SHEET_FORMATS = (".csv", ".tsv", ".txt")
+_SAVE_AS = (
+    "Use File > Save As and choose Excel Workbook (.xlsx) now. This file is plain text: saving it as it is would keep "
+    "only the sheet that you are on, in place of your orders."
+)
 
 
 class Buttons:
@@ -94,6 +100,21 @@ class Buttons:
         recording = record_quotes(grids, read_problem(grids))
         return self._write([recording.page], recording.message)
 
+    def set_up(self, earlier: Sequence[Grid] | None = None) -> str:
+        from dtdp_xl.starters.export_setup import set_up
+
+        self._bridge.say("reading the workbook")
+        return self._write(*set_up(self._book.read_grids(), earlier))
+
+    def reuse_settings(self) -> str:
+        from dtdp_xl.books.adapters import open_book
+        from dtdp_xl.inputs.schema.settings import SETTINGS
+
+        picked = self._bridge("asked file")
+        # One that is open may have unsaved edits, and on SharePoint it has no path that Python could read.
+        source = self._bridge.app.books[name] if (name := self._bridge("name if open", picked)) else picked
+        return self.set_up(open_book(source, needed=[SETTINGS], reads_back=False).read_grids())
+
     def new_workbook(self) -> str:
         return self._open_starter("DTDP orders", "template")
 
@@ -124,6 +145,8 @@ class Buttons:
     def _write(self, pages: Sequence[Page], message: str) -> str:
         with self._bridge.autosave_paused(self._name):
             refused = self._book.write_pages(pages)
+        if self._name.lower().endswith(_ONE_SHEET_FORMATS):
+            message = f"{message}\n\n{_SAVE_AS}".strip()
         if not refused:
             return message
         return _listed(f"{message} All is written, but Excel refused some of the looks.".strip(), refused)

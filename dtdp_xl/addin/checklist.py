@@ -7,18 +7,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
+from urllib.parse import unquote
 
 from dtdp_xl.addin import scratch, tour
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.finding import Finding, NotSettledError, attempt
-from dtdp_xl.api import read_book, solve_problem
+from dtdp_xl.addin.host import ADDIN_NAME
+from dtdp_xl.api import quotes_to_record, read_book, solve_problem
 from dtdp_xl.books.excel.automation import ExcelError
 from dtdp_xl.books.excel.book import LiveBook
+from dtdp_xl.books.excel.painting import has_validation
 from dtdp_xl.books.excel.reading import read_grid
+from dtdp_xl.books.file.book import read_grids
 from dtdp_xl.cells.grid import Cell, ErrorCell, Grid
 from dtdp_xl.cells.notation import FormattedNumber
-from dtdp_xl.cells.page import Page
+from dtdp_xl.cells.page import Area, Page
 from dtdp_xl.report.pages import result_pages
+from dtdp_xl.starters.export_setup import set_up
 
 REPORT_IT = "Please send the self-test's report with a bug report. Until then, dtdp-xl solve works without Excel."
 _SECONDS_FOR_PYTHON = 90
@@ -33,7 +38,9 @@ class Checklist:
     def __init__(self, bridge: Bridge, folder: Path) -> None:
         self._bridge = bridge
         # Excel cannot have two workbooks of one name open, and the folder's name is unique.
-        self._order_book, self._tour = (folder / f"{folder.name} {kind}.xlsx" for kind in ("orders", "functions"))
+        self._order_book, self._tour, self._export, self._next_export, self._settings = (
+            folder / f"{folder.name} {kind}.xlsx" for kind in ("orders", "functions", "export", "next", "settings")
+        )
         self._pages: Sequence[Page] = ()
 
     def run(self, *, starts_python: bool) -> Iterator[Finding]:
@@ -44,6 +51,9 @@ class Checklist:
             return
         scratch.write_order_book(self._order_book)
         tour.write_tour(self._tour)
+        scratch.write_export(self._export)
+        scratch.write_export(self._next_export)
+        scratch.write_export_settings(self._settings)
         order_checks = {
             "Long text to VBA": self._long_text,
             **({"Excel starts Python": self._python_starts} if starts_python else {}),
@@ -51,12 +61,23 @@ class Checklist:
             "Reading": self._reading,
             "Solve": self._solve,
             "Charts": self._charts,
+            "Print setup": self._print_setup,
             "Solve again": self._solve_again,
+            "Send quotes": self._send_quotes,
             "Save and reopen": self._reopen,
             "Ends of the schedule's bars": self._bar_ends,
         }
-        function_checks = {"Functions": self._functions, "Functions after reopening": self._functions_reopened}
-        for path, checks in ((self._order_book, order_checks), (self._tour, function_checks)):
+        function_checks = {
+            "Functions": self._functions,
+            "Functions after reopening": self._functions_reopened,
+            "Link to the add-in": self._saved_link,
+        }
+        for path, checks in (
+            (self._order_book, order_checks),
+            (self._export, {"Set up": self._set_up}),
+            (self._next_export, {"Reuse settings": self._reuse_settings}),
+            (self._tour, function_checks),
+        ):
             with self._opened(path) as opening:
                 yield opening
                 for subject, check in checks.items() if not opening.cure else ():
@@ -108,9 +129,7 @@ class Checklist:
         problem = read_book(book)
         _require(problem.orders == read_book(self._order_book).orders, "the orders differ from those in the file")
         self._pages = result_pages(solve_problem(problem))
-        refused = book.write_pages(self._pages)
-        self._compare_sheets()
-        _require(not refused, f"Excel refused some looks. {' '.join(refused)}")
+        self._write(self._order_book, self._pages)
         return f"{len(self._pages)} result sheets were written, and hold the right values"
 
     def _charts(self) -> str:
@@ -122,6 +141,58 @@ class Checklist:
             total += len(found)
         return f"{total} charts have all their series"
 
+    def _print_setup(self) -> str:
+        book = self._book(self._order_book)
+        for page in self._solved_pages():
+            live = book.sheet(page.name)
+            width, area = (live.excel.get(live.sheet.api, f"PageSetup.{at}") for at in ("FitToPagesWide", "PrintArea"))
+            _require(width == 1, f"{page.name} does not print one page wide")
+            _require(bool(area) or not page.print_areas, f"{page.name} has no print area")
+        return "each result sheet has its print area, and prints one page wide"
+
+    def _send_quotes(self) -> str:
+        self._solved_pages()
+        book = self._book(self._order_book)
+        page = quotes_to_record(book, None, None, None, None).page
+        self._write(self._order_book, [page])
+        self._bridge("calculate", self._order_book.name)
+        live, last = book.sheet(page.name), len(page.rows) - 1
+        excel, grid = live.excel, read_grid(live)
+        *quantities, total = (grid.cell(row, scratch.QUANTITY_COLUMN) for row in range(2, last + 2))
+        units = [quantity for quantity in quantities if isinstance(quantity, float)]
+        _require(_is_near(total, sum(units)), "the table's total does not add up the new rows")
+        _require(_is_near(grid.cell(last, scratch.OWN_COLUMN), 2 * units[-1]), "a new row lacks the table's formula")
+        reply = live.cells(Area(last, scratch.REPLY_COLUMN, last, scratch.REPLY_COLUMN))
+        _require(has_validation(excel, reply), "a new row lacks its drop-down list")
+        _require(excel.get(live.sheet.api, "ProtectContents"), "the sheet is no longer protected")
+        return f"{len(units)} rows went into a table on a protected sheet, above its total"
+
+    def _set_up(self) -> str:
+        pages = set_up(self._book(self._export).read_grids()).pages
+        self._write(self._export, pages)
+        for page in pages:
+            live = self._book(self._export).sheet(page.name)
+            is_listed = all(has_validation(live.excel, live.cells(area)) for area, _ in page.drop_downs)
+            _require(is_listed, f"{page.name} lacks a drop-down list")
+        return f"{', '.join(page.name for page in pages)} were added to an export, with their drop-down lists"
+
+    def _reuse_settings(self) -> str:
+        book = self._book(self._next_export)
+        self._write(self._next_export, set_up(book.read_grids(), read_grids(self._settings)).pages)
+        found, expected = read_book(book), read_book(self._next_export, settings=self._settings)
+        _require((found.orders, found.stock) == (expected.orders, expected.stock), "the copied sheets read otherwise")
+        return "an export with another workbook's input sheets is read as it is without Excel"
+
+    def _saved_link(self) -> str:
+        """A path that names this user may give a colleague a warning about links, and #NAME?."""
+        with zipfile.ZipFile(self._tour) as package:
+            links = b"".join(package.read(name) for name in package.namelist() if "externalLinks/_rels" in name)
+        targets = [unquote(target) for target in re.findall(r'Target="([^"]*)"', links.decode())]
+        if paths := [target for target in targets if target.endswith(ADDIN_NAME) and target != ADDIN_NAME]:
+            cure = "on another computer, functions may need Data > Edit Links > Change Source"
+            raise NotSettledError(f"a saved workbook looks for it at {paths[0]}, so {cure}")
+        return "a saved workbook holds no path to it"
+
     def _solve_again(self) -> str:
         book, pages = self._book(self._order_book), self._solved_pages()
         own = book.sheet(scratch.OWN_SHEET)
@@ -129,7 +200,7 @@ class Checklist:
         own.excel.set(cell, "Formula", formula)
         before = own.excel.titles(own.sheet.book)
         book.write_pages(pages)
-        self._compare_sheets()
+        self._compare_sheets(self._order_book, self._solved_pages())
         self._charts()
         _require(own.excel.titles(own.sheet.book) == before, "the sheets were not replaced in their places")
         _require(own.excel.get(cell, "Formula") == formula, "a formula that pointed at Plan lost its cell")
@@ -137,7 +208,7 @@ class Checklist:
 
     def _reopen(self) -> str:
         self._save_and_reopen(self._order_book)
-        self._compare_sheets()
+        self._compare_sheets(self._order_book, self._solved_pages())
         pages = {grid.page for grid in self._book(self._order_book).read_grids()}
         _require("Plan" in pages, "Plan is no longer known as a result sheet")
         return "the results are as they were written"
@@ -182,13 +253,19 @@ class Checklist:
         _require(not failed, f"these checks of the tour fail: {'; '.join(failed)}")
         return f"of the tour's {len(results)} checks, the {len(tried)} that suit this Excel pass"
 
-    def _compare_sheets(self) -> None:
-        for page in self._solved_pages():
-            grid = self._grid(self._order_book, page.name)
+    def _write(self, path: Path, pages: Sequence[Page]) -> None:
+        refused = self._book(path).write_pages(pages)
+        self._compare_sheets(path, pages)
+        _require(not refused, f"Excel refused some looks. {' '.join(refused)}")
+
+    def _compare_sheets(self, path: Path, pages: Sequence[Page]) -> None:
+        for page in pages:
+            grid = self._grid(path, page.name)
             for row, values in enumerate(page.rows):
                 for column, value in enumerate(values):
                     found = grid.cell(row, column)
-                    _require(_is_near(found, value), f"{page.name} holds {found!r} where {value!r} was written")
+                    is_right = _is_near(found, value) or (page.is_addition and value is None)
+                    _require(is_right, f"{page.name} holds {found!r} where {value!r} was written")
 
     def _solved_pages(self) -> Sequence[Page]:
         if not self._pages:

@@ -33,7 +33,7 @@ Function GetActiveWindow()
     GetActiveWindow = 1
 End Function
 Function FindWindowExA(parent, after, className, title)
-    FindWindowExA = CreateObject("System").NextChild(CLng(after), className)
+    FindWindowExA = CreateObject("System").NextChild(after, className)
 End Function
 Function WindowClassInto(letters)
     Dim found As String, position As Long
@@ -242,6 +242,7 @@ _add(
     lambda app, value: setattr(app, "cancel_key", int(value)),
 )
 _add(Application, "PrintCommunication", lambda app: app.print_communication, _set_print_communication)
+_add(Application, "GetOpenFilename", lambda app, *_: app.picked_file, parameters=("FileFilter", "FilterIndex", "Title"))
 _add(Application, "OnKey", _on_key, parameters=("Key", "Procedure"))
 _add(Application, "Hwnd", lambda app: 4242)
 _add(Application, "Caller", lambda app: app.caller)
@@ -320,7 +321,7 @@ class Simulator(ExcelApplication):
         app, self.system, self.alerts = self.application, System(self.application), []
         app.workbooks_, app.dialog_parts, app.described = _Workbooks(app), (), {}
         app.is_opening, app.cancel_key, app.keys = False, 1, {}
-        app.print_communication, app.printer_calls = True, 0
+        app.print_communication, app.printer_calls, app.picked_file = True, 0, False
         app.run_macro = self.run_macro
         self.speak(ENGLISH, {})
         self._addin_name = addin and addin.name
@@ -343,7 +344,7 @@ class Simulator(ExcelApplication):
                     # The interpreter has no WithEvents, so a test raises those events itself.
                     source = built.get_module(name).replace("WithEvents ", "")
                     # Nor can it call Windows, or hand a function the rest of an array by its first item.
-                    source = re.sub(r"Private Declare (.*_\r?\n)*.*", "", source)
+                    source = re.sub(r"Private Declare (.*_\r?\n)*.*", "", source).replace("LongPtr", "Long")
                     source = source.replace(
                         "GetClassNameA(GetActiveWindow(), letters(0), 64)", "WindowClassInto(letters)"
                     )

@@ -61,7 +61,7 @@ def test_the_ribbon_is_linked_and_every_action_exists(addins, system):
         (target,) = (link.get("Target") for link in links if link.get("Type").endswith("/ui/extensibility"))
         buttons = ElementTree.fromstring(package.read(target)).findall(".//{*}button")
     labels = ["Solve", "Check inputs", "What-if", "Send quotes"]
-    labels += ["New workbook", "Load example", "Help", "Self-test"]
+    labels += ["Set up", "Reuse settings", "New workbook", "Load example", "Help", "Self-test"]
     assert [button.get("label") for button in buttons] == labels
     modules = read_back(addins[system])
     for button in buttons:

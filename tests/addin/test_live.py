@@ -60,7 +60,7 @@ def looks(sheet):
             *(round(cell.value, 9) if isinstance(cell.value, float) else cell.value, cell.data_type),
             *(cell.number_format.replace("\\", ""), bool(cell.font.b), bool(cell.font.i), cell.font.sz),
             *(colour(cell.font.color), colour(cell.fill.fgColor)),
-            *(cell.alignment.horizontal, cell.alignment.vertical, bool(cell.alignment.wrap_text)),
+            *(cell.alignment.horizontal, cell.alignment.vertical or "bottom", bool(cell.alignment.wrap_text)),
         )
         for row in sheet.iter_rows()
         for cell in row

@@ -49,6 +49,7 @@ def test_doctor_runs_the_checklist_and_touches_nothing_of_the_users(excel, capsy
     assert found.pop("Ends of the schedule's bars") == "note"
     assert set(found.values()) == {"ok"}
     assert {"Excel starts Python", "Reading", "Solve", "Charts", "Save and reopen", "Functions"} < found.keys()
+    assert {"Print setup", "Send quotes", "Set up", "Reuse settings", "Link to the add-in"} < found.keys()
     report = excel.host.self_test_report.read_text("utf-8")
     assert [word for word in ("Acme", "book.xlsx", str(excel.host.home)) if word in report] == []
     assert ([one.name for one in excel.workbooks()], excel.messages) == (["book.xlsx"], [])
@@ -92,6 +93,14 @@ def test_the_ends_of_bars_are_read_from_the_saved_file(tmp_path, cap, mark):
     with zipfile.ZipFile(tmp_path / f"{tmp_path.name} orders.xlsx", "w") as package:
         package.writestr("xl/charts/chart1.xml", f'<a:ln w="9525" cap="rnd"><a:ln w="127000"{cap}>')
     assert str(attempt("Bars", checklist.Checklist(None, tmp_path)._bar_ends, cure="none")).startswith(mark)
+
+
+@pytest.mark.parametrize(("target", "mark"), [("dtdp-xl.xlam", "ok"), ("file:///C:/My%20XLSTART/dtdp-xl.xlam", "note")])
+def test_the_saved_link_to_the_addin_is_reported(tmp_path, target, mark):
+    with zipfile.ZipFile(tmp_path / f"{tmp_path.name} functions.xlsx", "w") as package:
+        package.writestr("xl/externalLinks/_rels/externalLink1.xml.rels", f'<Relationship Target="{target}"/>')
+    line = str(attempt("Link", checklist.Checklist(None, tmp_path)._saved_link, cure="none"))
+    assert (line.startswith(mark), "C:/My XLSTART" in line) == (True, mark == "note")
 
 
 def test_the_report_does_not_name_the_user(tmp_path):

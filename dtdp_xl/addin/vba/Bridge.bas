@@ -21,6 +21,7 @@ Public Function DtdpBridge(action, Optional subject) As String
         Case "asked book": result = AskedBook
         Case "asked variations": result = AskedVariations
         Case "asked file": result = AskedFile
+        Case "name if open": result = NameIfOpen(subject)
         Case "paint": PaintRanges subject
         Case "ready": Ready
         Case "open copy": OpenCopy subject
@@ -75,6 +76,13 @@ Private Sub ResumeAutoSave()
     Set pausedBook = Nothing
     book.AutoSaveOn = True
 End Sub
+
+Private Function NameIfOpen(ByVal path As String) As String
+    Dim book As Workbook
+    For Each book In Workbooks
+        If LCase$(book.FullName) = LCase$(path) Then NameIfOpen = book.Name
+    Next book
+End Function
 
 ' A new, unsaved workbook with the file's content.
 Private Sub OpenCopy(ByVal path As String)

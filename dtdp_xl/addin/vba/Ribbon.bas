@@ -26,6 +26,20 @@ Public Sub DtdpSendQuotes(control As IRibbonControl)
     If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('send_quotes')"
 End Sub
 
+Public Sub DtdpSetUp(control As IRibbonControl)
+    If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('set_up')"
+End Sub
+
+' Python reads the file, so Excel does not open it and no macro in it runs. A Mac takes no filter of file types.
+Public Sub DtdpReuseSettings(control As IRibbonControl)
+    Dim picked As Variant
+    If Not HasBook() Then Exit Sub
+    picked = Application.GetOpenFilename(Title:="Choose the workbook whose settings to reuse")
+    If VarType(picked) <> vbString Then Exit Sub
+    AskedFile = picked
+    RunPython "from dtdp_xl.addin.macros import run; run('reuse_settings')"
+End Sub
+
 Public Sub DtdpNewWorkbook(control As IRibbonControl)
     EnsureWindow
     RunPython "from dtdp_xl.addin.macros import run; run('new_workbook')"
