@@ -112,6 +112,15 @@ def test_a_figure_that_nothing_gives_is_asked_for_once_where_settings_has_its_la
     ]
 
 
+def test_what_may_be_a_slip_on_products_is_questioned():
+    lines = [["Ash", name, 5, 10, APRIL] for name in ("007", "Sun lounger", "22065")]
+    products = [["Product", "Stock", "Unit cots"], [7, 1, 1], ["Sun-longer", 1, 1], ["22066", 1, 1], ["Bed", 1, 1]]
+    places = [warning.partition(":")[0] for warning in read_export(lines, Products=products).warnings]
+    assert places == ["Products!C1", "Products!A2", "Products!A3"]
+    ranges = read_export(Products=[["Product", "Line", "Required"], ["Chair", "Seats", "yes"], ["Table", "Tops", "no"]])
+    assert ("a range of goods" in ranges.warnings[0], field(ranges, "must_accept")) == (True, [False] * 3)
+
+
 def test_a_percentage_needs_a_price_to_be_a_share_of():
     assert list(faults(export([["Ash", "Chair", 100, None, APRIL]]))) == ["Orders!D2"]
     assert "does not say of what" in faults(export(settings={"Market price": "90%"}, header=HEADER[:3]))["Settings!B7"]
@@ -209,7 +218,8 @@ def test_one_of_several_headers_for_a_column_is_enough():
 @pytest.mark.parametrize("header", [GERMAN, ["Kunde", "Item", "Menge", "Preis", "Termin"], ["Customer", *GERMAN[1:]]])
 def test_the_first_message_says_what_was_found_what_is_missing_and_the_cure(header, title):
     orders, settings = export(header=header, title=title)
-    message = first_fault([grid(title, [["Open orders"], [], *orders.rows.values()]), settings])
+    customers = grid("Customers", [["Customer", "Retail price"], ["Ash", 20]])
+    message = first_fault([customers, grid(title, [["Open orders"], [], *orders.rows.values()]), settings])
     for words in (f'"{title}"', "row 3", '"Menge", "Preis", "Termin"', "Order quantity", "Columns", "Set up"):
         assert words in message
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.sheets.order_columns import DATED_TIMES
 from dtdp_xl.inputs.table.findings import Findings, Place, some
 from dtdp_xl.inputs.table.header import widest_row
 from dtdp_xl.inputs.table.table import Table, find_table
@@ -13,7 +14,6 @@ from dtdp_xl.model.order import AGREED_TERMS
 
 SET_UP = "Set up on the DTDP tab, or dtdp-xl setup,"
 _HEADERS_LISTED = 15
-_DATED_TIMES = "Minutes per unit, Hours per unit or Units per hour"
 _ALWAYS = ("retailer", "unit_cost", "time_per_unit")
 _UNLESS_AGREED = ("mean_demand", "market_price", "retail_price", "std_dev")
 
@@ -28,7 +28,7 @@ def missing_columns(given: Collection[str]) -> list[str]:
 def label_of(name: str, dated: bool | None, by_quantity: bool) -> str:
     """The headers that would give a needed field."""
     if name == "time_per_unit" and dated is not False:
-        return _DATED_TIMES
+        return DATED_TIMES
     labels = {"mean_demand": "Mean demand or Order quantity", "std_dev": "CV" if by_quantity else "Std dev or CV"}
     return labels.get(name, ORDERS[name].label)
 

@@ -104,9 +104,11 @@ class OrderSheet:
         if builder.missing:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
         *joined, settings = self._behind
-        for backing in joined if self.may_have_strays else ():
-            has_stock = backing.sheet is PRODUCTS and bool(self.stock)
-            question_use(backing, taken_from(backing, columns, asked), has_stock, findings)
+        for backing in joined:
+            backing.question_spellings(columns.identities(backing.key or ""), findings)
+            if self.may_have_strays:
+                has_stock = backing.sheet is PRODUCTS and bool(self.stock)
+                question_use(backing, taken_from(backing, columns, asked), has_stock, findings)
         taken = taken_from(settings, columns, asked)
         self.assumptions, self.assumed = assumptions(taken, len(asked)), {column.field.target for column, _ in taken}
         return orders
@@ -138,10 +140,8 @@ class OrderSheet:
         return rows
 
     def _refuse_missing(self, grid: Grid, names: list[str], given: set[str]) -> None:
-        labels = [
-            label_of(name, self._setup.dated, "order_quantity" in given)
-            for name in (field.name for field in ORDERS.fields if field.name in names)
-        ]
+        by_quantity = "order_quantity" in given
+        labels = [label_of(each.name, self._setup.dated, by_quantity) for each in ORDERS.fields if each.name in names]
         refuse_unread(grid, self._table, labels, self._findings)
 
     def _read_stock(self) -> None:

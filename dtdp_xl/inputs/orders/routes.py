@@ -96,12 +96,14 @@ class OrderRoutes:
                 self._findings.warn(listed.place("product", index), message)
 
     def _question_numbering(self) -> None:
-        """An export may number its rows in a column called Line."""
+        """An export may number its rows in a column called Line, and a list of products may have ranges there."""
         names, cells = self._lines.names, self._columns.values["line"]
         fewest = 2 if any(self._columns.of("order_quantity")) else max(_FEWEST_TO_LOOK_NUMBERED, 0.8 * len(cells))
-        if all(map(str.isdecimal, names)) and len(names) >= fewest:
+        source = self._columns.source("line", next(index for index, cell in enumerate(cells) if cell is not None))
+        if len(names) > 1 if source.depth else all(map(str.isdecimal, names)) and len(names) >= fewest:
+            other = "means a range of goods" if source.depth else "only numbers the rows"
             message = (
                 f"Line is read as the production line, so {len(names)} lines are planned, each with the hours on "
-                "Settings. If the column only numbers the rows, give it another name."
+                f"Settings. If the column {other}, give it another name."
             )
-            self._findings.warn(self._columns.source("line", 0).header, message)
+            self._findings.warn(source.header, message)

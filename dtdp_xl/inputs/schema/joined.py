@@ -6,12 +6,17 @@ from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS, PRODUCT, RETAILER
 from dtdp_xl.inputs.schema.settings import SETTINGS
 
-# Every column of Orders but the names. Of an export's words only a price is plain here: a Quantity may be the stock.
-_FILLING = tuple(
-    replace(field, default="as on Settings, if it is there", in_exports=field.in_exports * (field.kind is Kind.MONEY))
-    for field in ORDERS.fields
-    if field.name not in ("retailer", "product", "order_id")
-)
+
+def _filling(field: Field) -> Field:
+    """Such a sheet has columns for many ends, so a loose name counts only for a figure that an order cannot lack.
+
+    Of an export's words only a price is plain here: a Quantity may be the stock.
+    """
+    loosely, in_exports = field.loosely * (field.default is None), field.in_exports * (field.kind is Kind.MONEY)
+    return replace(field, default="as on Settings, if it is there", loosely=loosely, in_exports=in_exports)
+
+
+_FILLING = tuple(_filling(field) for field in ORDERS.fields if field.name not in ("retailer", "product", "order_id"))
 
 # fmt: off
 CUSTOMERS = Sheet("Customers", "Müşteriler", (replace(RETAILER, help="The retailer, as on Orders."), *_FILLING))
@@ -35,7 +40,7 @@ ASSUMED = Sheet(
     "",
     tuple(
         replace(field, loosely="", in_exports="")
-        for field in _FILLING
+        for field in ORDERS.fields
         if field.kind is not Kind.TEXT and all(field.name != setting.name for setting in SETTINGS.fields)
     ),
 )

@@ -1,15 +1,20 @@
 """The sheets that stand behind Orders and fill its blanks: Customers, then Products, then Settings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import Findings, is_given
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.text.names import identity, match_field, nearest_field
+from dtdp_xl.inputs.text.names import identity, match_field, nearest, nearest_field
 from dtdp_xl.inputs.text.parse import as_text, describe, is_blank
+
+_NAMES_COMPARED = 200
 
 
 @dataclass
@@ -58,6 +63,20 @@ class Backing:
                 column.expect(findings, again, f"each {self.key} once, but row {column.rows[first] + 1} has it too")
         return list(map(found.get, names))
 
+    def question_spellings(self, ordered: Collection[str], findings: Findings) -> None:
+        """`ordered` has the identities on Orders. A row for none of them may be meant for one that has no row."""
+        if not self.key:
+            return
+        unlisted = defaultdict(list)
+        for name in sorted(set(ordered).difference(self._index_of)):
+            unlisted[_figures_in(name)].append(name)
+        column, idle = self.columns[self.key], (name for name in self._index_of if name not in ordered)
+        for name in islice((name for name in idle if _figures_in(name) in unlisted), _NAMES_COMPARED):
+            others = unlisted[_figures_in(name)][:_NAMES_COMPARED]
+            if near := others[0] if name.isdecimal() and others[0].isdecimal() else nearest(name, others, 0.85):
+                message = f"No order is for this {self.key}, so the row is not used. Orders has {describe(near)}."
+                findings.warn(column.place(self._index_of[name]), message)
+
     def column(self, name: str, indices: Sequence[int | None], is_open: Iterable[bool], depth: int) -> Column:
         """With a cell for each order, which is blank unless the order `is_open` to it."""
         own = self.columns[name]
@@ -66,6 +85,11 @@ class Backing:
             own.cells[at] if at is not None and takes else None for at, takes in zip(indices, is_open, strict=True)
         ]
         return replace(own, rows=rows, cells=cells, depth=depth)
+
+
+def _figures_in(name: str) -> tuple[str, ...]:
+    """Codes that differ in a figure are different things, but Excel drops their leading zeros."""
+    return tuple(re.findall(r"[1-9]\d*", name))
 
 
 def _question_headers(table: Table, findings: Findings) -> None:

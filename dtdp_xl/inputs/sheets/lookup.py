@@ -94,7 +94,7 @@ def lent_sheets(grids: Sequence[Grid]) -> dict[Sheet, Grid]:
     """The input sheets that serve another book's orders too. What was ordered and answered stays with its own."""
     found = find_sheets(grids, Findings())
     as_typed = {grid.name: grid for grid in grids}
-    # In a book of settings, Customers has no orders beside it and still is none.
+    # In a book of settings alone, Customers is no sheet of orders, though there is no other.
     if ORDERS in found and match_sheet(found[ORDERS].name) is CUSTOMERS and not _DEMAND & _given(found[ORDERS]):
         found[CUSTOMERS] = found[ORDERS]
     return {sheet: as_typed[grid.name] for sheet, grid in found.items() if sheet not in (ORDERS, REPLIES)}
@@ -135,7 +135,12 @@ def _find_orders(grids: Sequence[Grid], rules: Sequence[HeaderRule], findings: F
     if named:
         return named
     others = _with_orders([grid for grid in grids if grid is not customers], rules)
-    return _only(others, ORDERS, "the headers of orders", findings) if others else customers
+    if others:
+        return _only(others, ORDERS, "the headers of orders", findings)
+    # Beside an export whose headers are not understood, a list of customers must not be taken for the orders.
+    given = _given(customers) if customers else set()
+    is_alone = all(match_sheet(grid.name, loosely=True) for grid in unnamed(grids))
+    return customers if is_alone or given & _DEMAND or {"retail_price", "market_price"} <= given else None
 
 
 def _only(grids: Sequence[Grid], sheet: Sheet, what: str, findings: Findings) -> Grid | None:
@@ -194,15 +199,14 @@ def _looks_like(grid: Grid, sheet: Sheet, rules: Sequence[HeaderRule] = ()) -> b
 
 
 def _question_unused(unused: Sequence[Grid], found: Collection[Sheet], findings: Findings) -> None:
-    for sheet in (sheet for sheet in SHEETS if sheet not in (*NEEDED_SHEETS, *found)):
-        names, cutoff = [sheet.name, *listed(sheet.also), *_KIN.get(sheet, ())], 0.85
-        for grid in unused:
-            if match_sheet(grid.name) is COLUMNS:
-                if grid.rows:
-                    findings.warn(Place(grid.name), _NO_HEADER.format("Column and Header"))
-            elif match_sheet(grid.name, loosely=True) is sheet or nearest(
-                grid.name, names, 0.9 if sheet in _NEAR_OTHER_WORDS else cutoff
-            ):
+    absent = [sheet for sheet in SHEETS if sheet not in (*NEEDED_SHEETS, *found)]
+    for grid in unused:
+        if match_sheet(grid.name) is COLUMNS and COLUMNS in absent and grid.rows:
+            findings.warn(Place(grid.name), _NO_HEADER.format("Column and Header"))
+        for sheet in absent if match_sheet(grid.name) is None else ():
+            names = [sheet.name, *listed(sheet.also), *_KIN.get(sheet, ())]
+            is_near = nearest(grid.name, names, 0.9 if sheet in _NEAR_OTHER_WORDS else 0.85)
+            if is_near or match_sheet(grid.name, loosely=True) is sheet:
                 findings.warn(Place(grid.name), f"This sheet is not used. The nearest known name is {sheet.name}.")
 
 

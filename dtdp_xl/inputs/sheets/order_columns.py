@@ -18,7 +18,7 @@ from dtdp_xl.inputs.text.units import is_day, period_in
 from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.model.settings import Lateness
 
-_DATED_TIMES = "Minutes per unit, Hours per unit or Units per hour"
+DATED_TIMES = "Minutes per unit, Hours per unit or Units per hour"
 # The names find an order's row on the other sheets, and the next three are what percentages are shares of.
 _FIRST = ("retailer", "product", "market_price", "order_quantity", "mean_demand")
 _TARGETS = tuple(dict.fromkeys([*_FIRST, *(field.target for field in ORDERS.fields)]))
@@ -244,7 +244,7 @@ class OrderColumns:
         if not seconds and stated:
             return float
         if not seconds and field.name == "time_per_unit":
-            message = f"Time per unit has no unit, and the times on Settings are dates; expected {_DATED_TIMES}."
+            message = f"Time per unit has no unit, and the times on Settings are dates; expected {DATED_TIMES}."
             self._findings.refuse(column.header, message)
             return None
         if not seconds and matters:
