@@ -91,7 +91,7 @@ class _Reading:
         routing = read_routing(tables[ROUTING], names, setup, changes, findings) if ROUTING in tables else Routing()
         book = OrderSheet(self.sheets, tables, routing, settings, changes, findings)
         self.may_have_strays = book.may_have_strays
-        if (missing := settings.complete(book.earliest_request)) and SETTINGS not in self.sheets:
+        if (missing := settings.complete(book.earliest_request, book.undated_rows)) and SETTINGS not in self.sheets:
             refuse_no_sheet(SETTINGS.name, self.grids, f"{', '.join(missing)}. {SET_UP} adds one", findings)
         orders = book.orders(names)
         if idle := changes.assumed - book.assumed:

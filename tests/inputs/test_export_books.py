@@ -49,7 +49,7 @@ def test_an_exports_words_are_not_taken_beside_a_demand_or_a_surer_name():
 
 def test_the_two_dates_default_only_if_every_order_has_its_own():
     undated = [*LINES, ["Cedar", "Chair", 10, 10, None]]
-    assert faults(export(undated))["Settings"].count("if every order has a Requested date") == 2
+    assert faults(export(undated))["Settings"].count("a Requested date for every order (there is none in row 5)") == 2
     early = read_export([["Ash", "Chair", 100, 10, datetime(2027, 1, 5)]])
     assert early.timeline.season_start == early.timeline.production_start
     assert "before Production start counts as 2027-02-01: row 2" in early.warnings[0]
@@ -116,7 +116,7 @@ def test_what_may_be_a_slip_on_products_is_questioned():
     lines = [["Ash", name, 5, 10, APRIL] for name in ("007", "Sun lounger", "22065")]
     products = [["Product", "Stock", "Unit cots"], [7, 1, 1], ["Sun-longer", 1, 1], ["22066", 1, 1], ["Bed", 1, 1]]
     places = [warning.partition(":")[0] for warning in read_export(lines, Products=products).warnings]
-    assert places == ["Products!C1", "Products!A2", "Products!A3"]
+    assert places == ["Products!C1", "Products!A1", "Products!A2", "Products!A3"]
     ranges = read_export(Products=[["Product", "Line", "Required"], ["Chair", "Seats", "yes"], ["Table", "Tops", "no"]])
     assert ("a range of goods" in ranges.warnings[0], field(ranges, "must_accept")) == (True, [False] * 3)
 
@@ -222,6 +222,7 @@ def test_the_first_message_says_what_was_found_what_is_missing_and_the_cure(head
     message = first_fault([customers, grid(title, [["Open orders"], [], *orders.rows.values()]), settings])
     for words in (f'"{title}"', "row 3", '"Menge", "Preis", "Termin"', "Order quantity", "Columns", "Set up"):
         assert words in message
+    assert ("Missing: Retailer" in message) == (header[0] == "Kunde")
 
 
 def test_another_books_settings_bring_all_three_sheets():

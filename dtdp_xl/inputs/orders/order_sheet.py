@@ -82,6 +82,13 @@ class OrderSheet:
             return None if self._table and self._table.number_of("requested_date") is None else REFUSED
         return None if None in dates else min(filter(is_given, dates), default=REFUSED)
 
+    @property
+    def undated_rows(self) -> list[int]:
+        """Those that lack a Requested date, if others have one."""
+        dates = self._columns.of("requested_date")
+        rows = [row for row, date in zip(self._rows, dates, strict=True) if date is None]
+        return rows if len(rows) < len(dates) else []
+
     def orders(self, lines: LineNames) -> list[Order]:
         """Those that have no fault. The faults of the others are reported."""
         if not (self._table and self._rows):
@@ -105,8 +112,9 @@ class OrderSheet:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
         *joined, settings = self._behind
         for backing in joined:
-            backing.question_spellings(columns.identities(backing.key or ""), findings)
-            if self.may_have_strays:
+            if not self.may_have_strays:
+                backing.question_names(columns.identities(backing.key or ""), findings)
+            else:
                 has_stock = backing.sheet is PRODUCTS and bool(self.stock)
                 question_use(backing, taken_from(backing, columns, asked), has_stock, findings)
         taken = taken_from(settings, columns, asked)
@@ -121,7 +129,7 @@ class OrderSheet:
 
     def _find_rows(self, grid: Grid, own: set[str]) -> list[int]:
         table, findings = self._table, self._findings
-        given = own | {column.field.target for backing in self._behind for column in backing.columns.values()}
+        given = own | {c.field.target for each in self._behind for name, c in each.columns.items() if name != each.key}
         given |= {match.field.target for match in self._changes.values}
         given |= set(self._routing.columns.values) if self._routing.columns else set()
         if not table or "retailer" not in own:

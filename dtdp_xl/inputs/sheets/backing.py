@@ -63,10 +63,13 @@ class Backing:
                 column.expect(findings, again, f"each {self.key} once, but row {column.rows[first] + 1} has it too")
         return list(map(found.get, names))
 
-    def question_spellings(self, ordered: Collection[str], findings: Findings) -> None:
+    def question_names(self, ordered: Collection[str], findings: Findings) -> None:
         """`ordered` has the identities on Orders. A row for none of them may be meant for one that has no row."""
         if not self.key:
             return
+        if self._index_of.keys().isdisjoint(ordered):
+            message = f"This sheet is not used, since no order's {self.key} is in this column."
+            findings.warn(self.columns[self.key].header, message)
         unlisted = defaultdict(list)
         for name in sorted(set(ordered).difference(self._index_of)):
             unlisted[_figures_in(name)].append(name)

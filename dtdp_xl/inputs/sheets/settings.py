@@ -1,6 +1,6 @@
 """The Settings sheet in the model's terms: the timeline, the working week and the search's settings."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
@@ -13,7 +13,7 @@ from dtdp_xl.inputs.sheets.backing import Backing
 from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
 from dtdp_xl.inputs.table.clock import question_clock
 from dtdp_xl.inputs.table.column import Column, expected_time
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.labels import figures_of, find_entries, list_parts, refuse_missing
 from dtdp_xl.inputs.text.dates import packed_date
 from dtdp_xl.inputs.text.names import key
@@ -81,7 +81,7 @@ class SettingsSheet:
         self._scale(changes)
         self.setup = self._setup()
 
-    def complete(self, earliest_request: float | None) -> list[str]:
+    def complete(self, earliest_request: float | None, undated_rows: Sequence[int]) -> list[str]:
         """Gives two times their defaults if every order has a date. Returns the labels of those still missing."""
         if earliest_request is not None:
             start, end = (self.values.get(name, REFUSED) for name in ("production_start", "season_end"))
@@ -95,12 +95,13 @@ class SettingsSheet:
                     self.entries[name] = self.entries.get("season_end") or Column.given(SETTINGS[name], (), None)
             self.setup.timeline = self._timeline()
         missing = [name for name in TIMES if name not in self.values]
+        lacking = f" (there is none in {rows_named(undated_rows)})" if undated_rows else ""
         for name in missing:
+            other_cure = f", or a Requested date for every order{lacking}" * (not SETTINGS[name].is_needed)
             if name in self.entries:
-                default = SETTINGS[name].default and ", or a Requested date for every order"
-                self.entries[name].expect(self.findings, 0, f"a date or a number{default or ''}")
+                self.entries[name].expect(self.findings, 0, f"a date or a number{other_cure}")
             elif self._grid:
-                refuse_missing(self._grid, SETTINGS[name], self.findings)
+                refuse_missing(self._grid, SETTINGS[name], other_cure, self.findings)
         return [SETTINGS[name].label for name in missing]
 
     def _read_clock(self) -> None:

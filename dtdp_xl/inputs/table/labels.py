@@ -117,7 +117,7 @@ def _report_unused(grid: Grid, number: int, value_column: int, matches: dict[int
             findings.warn(Place(grid.name, row, number), message)
 
 
-def refuse_missing(grid: Grid, field: Field, findings: Findings) -> None:
+def refuse_missing(grid: Grid, field: Field, other_cure: str, findings: Findings) -> None:
     """Points at the label that may have been meant, if there is one."""
     cells = (
         (row, n, cell) for row, cells in grid.rows.items() for n, cell in enumerate(cells) if isinstance(cell, str)
@@ -127,5 +127,5 @@ def refuse_missing(grid: Grid, field: Field, findings: Findings) -> None:
             message = f"The setting {field.label} is missing: found {describe(cell)}; expected that label."
             findings.refuse(Place(grid.name, row, number), message)
             return
-    message = f"The setting {field.label} is missing; expected that label, with its value in the cell to the right."
-    findings.refuse(Place(grid.name), message + (f" Without it, we take {field.default}." if field.default else ""))
+    expected = f"that label, with its value in the cell to the right{other_cure}"
+    findings.refuse(Place(grid.name), f"The setting {field.label} is missing; expected {expected}.")
