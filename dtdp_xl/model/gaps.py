@@ -40,7 +40,10 @@ class Gaps:
         latest_start = least_from_here_on(deadline - worked) + worked - length
         self._opens = np.append(0.0, end)
         self._closes = np.append(latest_start, problem.plant.total_capacity[line])
-        self._closes[:] = np.where(np.all(end <= deadline + 2 * tolerance), self._closes, -np.inf)
+        # A run that has lost its first lot may no longer be in time, unless the new lot takes that one's place.
+        late, stuck = end > deadline + 2 * tolerance, routes.release[route] > latest_start + 2 * tolerance
+        self._closes[1:][np.logical_or.accumulate(late)] = -np.inf
+        self._closes[: np.flatnonzero(stuck).max(initial=0)] = -np.inf
         self._before, self._after = np.append(book.set_up_family[line], family), np.append(family, -1)
         self._next_release = np.append(routes.release[route], 0.0)
         # What the next lot pays for its changeover now, and what it would pay after another family.

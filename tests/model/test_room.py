@@ -15,7 +15,7 @@ from tests.quick_plans import haphazard_plan
 
 
 @pytest.mark.parametrize("contract", Contract)
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 63, 246])
 def test_an_order_fits_just_where_trying_every_place_says(seed, contract):
     problem = varied_works(seed, orders=8, under_way=seed % 2)
     plan = haphazard_plan(problem, contract, seed)
