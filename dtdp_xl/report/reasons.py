@@ -31,6 +31,8 @@ def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -
         case Cause.TOO_LATE:
             limit = "its Latest due date" if math.isfinite(reason.due) else "its selling season ends"
             return f"Too late: there is no delivery date left before {limit}."
+        case Cause.DECLINED if is_dtdp and (order.order_quantity or order.requested_date is not None):
+            return "Declined: the retailer has refused our terms, and no later date has an offer that it would take."
         case Cause.DECLINED if is_dtdp:
             return "Declined: the retailer has refused our terms, and would take no lower price that covers the cost."
         case Cause.DECLINED:
