@@ -239,6 +239,7 @@ def test_an_override_of_an_assumption_leaves_known_figures_alone():
     grids = export(Products=[["Product", "Unit cost", "Retail price"], ["Table", 7, 90]])
     assert field(read_problem(grids, {"Unit cost": "40%"}), "unit_cost") == [4, 4.8, 7]
     assert field(read_problem(grids, factors={"Unit cost": 2}), "unit_cost") == [10, 12, 14]
+    assert field(read_problem(grids, factors={"Order quantity": 0.006}), "order_quantity") == [1, 1, 1]
     assert field(read_problem(grids, {"Units per hour": 60.0}), "time_per_unit") == [1 / 480] * 3
     assert field(read_problem(book(None, {"CV": 0.5}), {"CV": "10%"}), "std_dev") == [120, 80, 50]
     routing = [["Product", "Line", "Unit cost"], ["Chair", "A", 7], ["Table", "A", 9]]

@@ -69,6 +69,9 @@ def test_a_reply_finds_its_order_by_as_much_as_it_takes():
     moved = read_export([LATER], Replies=[REPLY_HEADER, reply(ONE)])
     assert (field(moved, "agreed_quantity"), "another Requested date" in moved.warnings[0]) == ([100], True)
     assert agreed([LATER], reply(ONE, "shipped")) == [None]
+    dates = {"Season start": MARCH, "Production end": MAY}
+    undated = read_export([ONE[:4]], dates, Replies=[REPLY_HEADER, reply(ONE, "shipped")])
+    assert (field(undated, "reply"), undated.warnings) == (["shipped"], ())
 
 
 @pytest.mark.parametrize(

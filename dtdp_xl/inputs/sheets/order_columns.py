@@ -280,6 +280,8 @@ class OrderColumns:
             for index, value in enumerate(values):
                 if is_given(value) and factor != 1:
                     value = scaled(value, factor, field.kind)
+                    # A smaller order is still an order.
+                    value = max(value, 1) if field.name == "order_quantity" and factor > 0 < values[index] else value
                     values[index] = int(value) if field.kind is Kind.WHOLE else value
             # A fault is the factor's, but a figure from another sheet is still that sheet's.
             self._sources[field.target] = [each if each.depth else percent for each in self._sources[field.target]]

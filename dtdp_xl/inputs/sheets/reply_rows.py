@@ -95,7 +95,7 @@ class Replies:
             else:
                 strangers[asked._replace(name=tuple(map(identity, asked.name)))] = row
         for number, (*_, last) in found.items():
-            if named[last].date not in (None, orders[number].date):
+            if orders[number].date is not None and named[last].date not in (None, orders[number].date):
                 message = "This order now has another Requested date on Orders. The row is still taken for it."
                 self._findings.warn(self._columns["requested_date"].place(last.index), message)
         # An order whose own row is at fault may be the one that is meant.

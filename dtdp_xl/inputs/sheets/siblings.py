@@ -43,7 +43,8 @@ def match_rows(
     for row, own, fits, closed in zip(rows, namesakes, exact, is_closed, strict=True):
         free = fits or [number for number in own if number not in taken]
         on_date = fits or [number for number in free if row.date is None or _same(orders[number].date, row.date)]
-        matches.append(on_date or (free if len(own) == 1 and not closed else []))
+        is_only = len(own) == 1 and (not closed or orders[own[0]].date is None)
+        matches.append(on_date or (free if is_only else []))
     return matches
 
 
