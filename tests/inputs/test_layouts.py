@@ -27,9 +27,7 @@ LAYOUTS = {
     "blank rows": grid("Orders", [HEADER, [], A, ["", " "], [], B, C]),
     "repeated header": grid("Orders", [HEADER, A, HEADER, B, C]),
     "total": grid("Orders", [HEADER, *ROWS, ["Total", None, None, None, 2500]]),
-    "total of every column": grid("Orders", [HEADER, *ROWS, ["TOPLAM:", 75, 45.5, 18, 2500, 250, 3.5]]),
     "total never calculated": grid("Orders", [HEADER, *ROWS, ["Grand total", *[UncachedFormula()] * 6]]),
-    "average": grid("Orders", [HEADER, *ROWS, ["Average", 25, 15.2, 6, 2500 / 3, 83, 1.2]]),
     "reordered": grid("Orders", [row[::-1] for row in (HEADER, *ROWS)]),
     "synonyms": grid(
         " ORDER_BOOK",
@@ -38,10 +36,9 @@ LAYOUTS = {
     "text": grid("Orders", [HEADER, ["A ", "€ 20", "12,5", "5", "1.200,0", "150", "0,5"], B, C]),
 }
 WITH_ROWS_PASSED_OVER = {
-    "notes": ([*ROWS, [], ["Prices as of March"], ["Rate", 1.08]], "rows 6, 7"),
+    "notes": ([*ROWS, [], ["Prices as of March"], ["Count", None, None, None, 3]], "rows 6, 7"),
     "notes across cells": ([*ROWS, ["By", "Ann", datetime(2027, 1, 4)], ["Prices", "are", "in", "euro"]], "rows 5, 6"),
     "headings": ([["North"], A, B, ["South"], C], "rows 2, 5"),
-    "subtotals": ([A, B, ["North total", 50, 30.5, 12, 2000, 250, 1.5], C], "row 4"),
     "total with no label": ([*ROWS, [None, None, None, None, 2500]], "row 5"),
     "formulas filled down": ([*ROWS, ["", 0, 0, 0, 0, 0, 0]], "row 5"),
 }
@@ -60,6 +57,12 @@ def test_rows_that_are_no_orders_are_named(name):
     problem = read(orders=[HEADER, *rows])
     assert problem == read()
     assert problem.warnings == (f"Orders: Taken for notes or totals, and not read: {named}.",)
+
+
+def test_a_note_with_a_name_and_a_price_is_named_with_the_cure():
+    assert read(orders=[HEADER, *ROWS, [], ["Rate", 1.08]]).warnings == (
+        'Orders!A6: "Rate" is taken for a note, and is not planned. If it is an order, fill in its other figures.',
+    )
 
 
 @pytest.mark.parametrize("name", ["Total", "Total Sports", "Mean Bean", "Customer"])
@@ -103,9 +106,9 @@ def test_a_group_completes_its_headers():
 
 def test_what_is_not_understood_is_listed_with_the_nearest_name():
     columns = {"Salvge value": [1, 1, 1], "Store": ["x", "y", "z"], "Notes": ["", "", "rush"], None: [1, 2, 3]}
-    assert read(columns, {"Price stpe": 0.5, "Holding cost": 1}).warnings == (
+    assert read(columns, {"Price stpe": 0.5, "Line": "x"}).warnings == (
         'Settings!A5: The label "Price stpe" is not used. The nearest known name is Price step.',
-        'Settings!A6: The label "Holding cost" is not used. Holding cost is a column of Orders.',
+        'Settings!A6: The label "Line" is not used. Line is a column of Orders.',
         'Orders!H1: The column "Salvge value" is not used. The nearest known name is Salvage value.',
         'Orders!I1: The column "Store" is not used. Retailer is read from A1.',
         "Orders!K1: This column has no header, so it is not used.",

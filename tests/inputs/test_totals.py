@@ -5,6 +5,8 @@ from statistics import fmean
 
 import pytest
 
+from benchmarks import totals
+from dtdp_xl.cells.grid import UncachedFormula
 from dtdp_xl.inputs.reader import read_problem
 from tests.input_grids import HEADER, ROWS, book, field, grid, read
 
@@ -55,6 +57,8 @@ def test_subtotals_and_their_total(label, style, on_top):
         ["NULL", 25, 15.17, 6, 2500, 83.3, 1.17],
         ["Weighted", 24.2, 14.76, 5.84, 2500, 250, 0.96],
         ["Σ", None, None, None, 2500, 250],
+        ["TOPLAM:", 75, 45.5, 18, 2500, 250, 3.5],
+        ["Average", 25, 15.2, 6, 2500 / 3, 83, 1.2],
         ["Mittelwert", 25, 15.17, 6, 833, 83, 1.17],
     ],
     ids=lambda row: row[0],
@@ -115,7 +119,8 @@ def test_the_grand_total_settles_subtotals_of_one_row():
     ("rows", "place"),
     [
         ([A, ["A online", *A[1:]], B], "A3"),
-        ([A, ["Total Sports", *A[1:]], B], "A3"),
+        ([A, ["North total", *A[1:]], B], "A3"),
+        ([A, ["AVG", *C[1:]], B], "A3"),
         ([["A", 2, 1, 0.5, 100, 5, 1], ["B", 4, 2, 1, 200, 10, 2], ["C", 6, 3, 1.5, 300, 15, 3]], "A4"),
         ([A, B, ["Razem", 51, 31, 13, 2100, 250, 1]], "A4"),
     ],
@@ -171,3 +176,89 @@ def test_a_second_open_order_is_no_total_of_the_first_and_some_firm_ones():
     enquiry, firm = [23, 13.8, 6.9, 773, 230, 2, 0.05], [None, None, 6.3, None, None, 1, 0, 10.5, 1500]
     rows = [["Ash", *enquiry], ["Birch", *firm, 163], ["Cedar", *firm, 192], ["Dale", *enquiry]]
     assert len(read(orders=[header, *rows]).orders) == 4
+
+
+@pytest.mark.parametrize("kind", totals.KINDS)
+def test_books_of_round_figures_lose_no_order(kind):
+    books, lost, warned = totals.count(kind, 250, seed=7)
+    assert lost == 0
+    assert warned < 0.02 * books
+
+
+def test_a_total_with_a_name_and_a_price_is_named_with_the_cure():
+    rows = [[*HEADER, "Order ID"], A, B, NORTH, C, ["Total", *ALL[1:]]]
+    assert read(orders=rows).warnings == (
+        'Orders!A4: "Nord" is taken for a total of other rows, and is not planned. '
+        "If it is an order, give it an Order ID of its own. The same goes for row 6.",
+    )
+    assert len(read(orders=[*rows[:3], [*NORTH, "P1"], C]).orders) == 4
+
+
+def test_a_word_in_an_unused_column_counts_for_nothing():
+    rated = [[rating, *row] for rating, row in zip(["Rating", "Average", "Total", "Sum"], [HEADER, *ROWS], strict=True)]
+    assert read(orders=rated) == read()
+
+
+@pytest.mark.parametrize("name", ["AVG", "Total", "Grand total", "Alder Total"])
+def test_a_row_with_a_product_or_an_id_of_its_own_is_an_order(name):
+    for label in ("Product", "Order ID"):
+        rows = [["Alder", "Table", *A[1:]], ["Alder", "Bench", *B[1:]], [name, "Set", *NORTH[1:]]]
+        problem = read(orders=[["Retailer", label, *HEADER[1:]], *rows])
+        assert (len(problem.orders), problem.warnings) == (3, ())
+
+
+def test_a_tables_own_total_row_that_was_never_calculated():
+    for cell in (0, UncachedFormula()):
+        assert read(orders=[HEADER, *ROWS, [None, *[cell] * 6]]) == read()
+        assert read(orders=[HEADER, *ROWS, ["Ergebnis", *[cell] * 6]]) == read()
+
+
+EXPORT = ["Customer", "Product", "Order quantity", "Market price", "Requested date"]
+LINES = [
+    ["Alder", "Kite", 100, 20, 1000],
+    ["Alder", "Tent", 200, 50, 1500],
+    ["Birch", "Kite", 300, 20, 1000],
+    ["Cedar", "Kite", 300, 21, 1500],
+    ["Cedar", "Tent", 600, 50, 1500],
+]
+ASSUMED = {"Retail price": "200%", "Unit cost": "50%", "CV": "20%", "Time per unit": 0.1}
+
+
+def export(rows, header=EXPORT):
+    return read(settings=ASSUMED, orders=[header, *rows])
+
+
+@pytest.mark.parametrize("on_top", [False, True])
+@pytest.mark.parametrize("label", ["{} Total", "Subtotal", "{}", "{} ({})", "Kokku", None])
+@pytest.mark.parametrize("price", [None, sum, fmean])
+def test_subtotals_in_a_book_by_order_quantity(label, price, on_top):
+    def summed(label, part):
+        return [[label, None, sum(row[2] for row in part), price and price([row[3] for row in part])]]
+
+    rows = []
+    for part in (LINES[:2], LINES[2:3], LINES[3:]):
+        subtotal = summed(label and label.format(part[0][0], len(part)), part)
+        rows += subtotal + part if on_top else part + subtotal
+    assert export(rows + summed("Grand total", LINES)) == export(LINES)
+
+
+def test_a_total_counts_the_returns():
+    rows = [EXPORT, *LINES, ["Alder", "Kite", -40, 20, 1000], ["Kaikki", None, 1460]]
+    assert read(settings=ASSUMED | {"Skip unusable rows": "yes"}, orders=rows).orders == export(LINES).orders
+
+
+def test_a_customer_called_total_whose_quantity_adds_up_is_asked_about():
+    rows = [
+        ["Alder", "Kite", 50, 20],
+        ["Birch", "Kite", 100, 20],
+        ["Cedar", "Kite", 200, 20],
+        ["Total", "Kite", 300, 20],
+    ]
+    assert len(export([*rows, ["Elm", "Kite", 70, 20]], EXPORT[:4]).orders) == 5
+
+
+def test_a_total_on_replies():
+    header = ["Retailer", "Price", "Due date", "Quantity", "Reply"]
+    rows = [header, ["A", 9, 1500, 100, "accepted"], ["B", 9, 1500, 50, "accepted"]]
+    for label, figure in [("Total", 150), ("Ergebnis", 150), ("Ergebnis", 70), ("Summe", UncachedFormula())]:
+        assert read(Replies=[*rows, [label, None, None, figure]]) == read(Replies=rows)

@@ -96,7 +96,7 @@ class OrderSheet:
         columns, tables, setup, findings = self._columns, self._tables, self._setup, self._findings
         curves = read_curves(tables[SEASON], columns.identities("product"), setup, findings) if SEASON in tables else {}
         retailers = columns.identities("retailer")
-        history = read_history(tables[HISTORY], retailers, findings) if HISTORY in tables else {}
+        history = read_history(tables[HISTORY], retailers, setup.timeline, findings) if HISTORY in tables else {}
         if history and (factor := self._changes.factors.get(ORDERS["mean_demand"], -1)) >= 0:
             self._changes.multiplied.add("mean_demand")
             for record in history.values():
@@ -135,7 +135,7 @@ class OrderSheet:
         if not table or "retailer" not in own:
             self._refuse_missing(grid, missing_columns(given), given)
             return []
-        rows = order_rows(table, findings, most=MAX_ORDERS + 1)
+        rows = order_rows(table, findings, most=MAX_ORDERS + 1, skip=self._setup.skips_unusable_rows)
         if len(rows) > MAX_ORDERS:
             message = f"Found more than {MAX_ORDERS:,} orders; expected at most that many: split the book."
             findings.refuse(Place(grid.name, rows[-1], min(table.matches)), message)

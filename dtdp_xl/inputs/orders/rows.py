@@ -1,131 +1,113 @@
-"""Which rows of the Orders sheet are orders, and not headings, totals or notes."""
+"""Which rows of the Orders sheet are orders, and not headings, notes, totals or an export's returns."""
 
 from collections.abc import Collection, Sequence
 
 from dtdp_xl.cells.grid import Cell, ErrorCell, UncachedFormula
+from dtdp_xl.inputs.orders.unusable import usable_rows
 from dtdp_xl.inputs.schema.fields import Kind
-from dtdp_xl.inputs.table.findings import Findings, Place, rows_named
+from dtdp_xl.inputs.table.findings import Findings, Place
+from dtdp_xl.inputs.table.merges import with_labels_repeated
+from dtdp_xl.inputs.table.row_lists import every_row_named
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.table.total_figures import PRICES
-from dtdp_xl.inputs.table.total_words import (
-    SUMMARY_WORDS,
-    TOTAL_WORDS,
-    has_total_word,
-    is_plain_total,
-    is_total_in_any_language,
-)
+from dtdp_xl.inputs.table.total_signs import NAMES, PRICES, QUANTITIES
 from dtdp_xl.inputs.table.totals import find_totals
-from dtdp_xl.inputs.text.parse import describe, is_blank, is_number
+from dtdp_xl.inputs.text.parse import as_name, describe, is_blank, is_number
 
 # A row with this many is no note.
 _TELLING_FIGURES = 4
+_TOTAL = "is taken for a total of other rows, and is not planned. If it is an order, give it an Order ID of its own."
+_NOTE = "is taken for a note, and is not planned. If it is an order, fill in its other figures."
+_DOUBT = "is read as an order, but could be a total of other rows. If it is one, delete the row."
 
 
-def order_rows(table: Table, findings: Findings, most: int) -> list[int]:
-    """The first `most` of them. The user is told of the other rows, and of orders that may be totals."""
-    sorter, body = _Sorter(table, totals=()), list(table.body())
-    candidates = [row for row in body if sorter.may_be_order(row)]
-    totals, doubts = find_totals(table, sorted([*candidates, *sorter.labelled]), sorter.labelled, findings)
-    if totals - sorter.labelled:
+def order_rows(table: Table, findings: Findings, most: int, *, skip: bool = False) -> list[int]:
+    """The first `most` of them. The user is told of the other rows, and of orders that may be totals.
+
+    Labels that a pivot table leaves out are filled into the table's grid. `skip` is the setting Skip unusable rows.
+    """
+    body = list(table.body())
+    # An export has lines with no customer, so only a great many blanks stand for the name above.
+    least = 2 if table.number_of("order_quantity") is None else max(2, len(body) // 3)
+    table.grid = with_labels_repeated(table, body, (*NAMES, "requested_date"), least, findings)
+    looks = _Looks(table, body)
+    rows = looks.without_notes(totals=())
+    totals, doubts = find_totals(table, rows, findings)
+    if totals:
         # A bare name under an order is a fault, and under a total a heading.
-        again = _Sorter(table, totals)
-        rows = [row for row in body if again.may_be_order(row)]
-    else:
-        rows = candidates
-    _warn_of_doubts(table, [row for row in rows if row in doubts], findings)
-    for row in sorter.called_total:
-        if row not in totals and row not in doubts:
-            message = "This row is read as an order, since its demand is no total of the rows above."
-            findings.warn(_name_place(table, row), message)
-    table.report_rows(findings, rows, set(body).difference(rows))
-    return rows[:most]
+        rows = looks.without_notes(totals)
+    left_out = sorted(set(body).difference(rows))
+    priced = [row for row in left_out if looks.has_name_and_price(row)]
+    _warn(table, [row for row in priced if row in totals], _TOTAL, findings)
+    _warn(table, [row for row in priced if row not in totals], _NOTE, findings)
+    _warn(table, [row for row in rows if row in doubts and looks.is_named(row)], _DOUBT, findings)
+    table.report_rows(findings, rows, set(left_out).difference(priced))
+    return usable_rows(table, rows, findings, skip=skip)[:most]
 
 
-def _name_place(table: Table, row: int) -> Place:
-    return Place(table.grid.name, row, table.number_of("retailer") or 0)
-
-
-def _warn_of_doubts(table: Table, rows: list[int], findings: Findings) -> None:
+def _warn(table: Table, rows: list[int], message: str, findings: Findings) -> None:
     if rows:
-        place = _name_place(table, rows[0])
-        others = f" The same goes for {rows_named(rows[1:])}." if rows[1:] else ""
-        message = (
-            f"{describe(table.grid.cell(place.row, place.column))} is read as an order, but its figures could be a "
-            f"total of other rows. If it is one, delete the row.{others}"
-        )
-        findings.warn(place, message)
+        place = Place(table.grid.name, rows[0], table.number_of("retailer") or 0)
+        others = f" The same goes for {every_row_named(rows[1:])}." if rows[1:] else ""
+        findings.warn(place, f"{describe(table.grid.cell(place.row, place.column))} {message}{others}")
 
 
-class _Sorter:
-    """Goes down the rows, by their looks alone. One that might be an order stays, so that its faults are reported."""
+class _Looks:
+    """Tells notes and headings by their looks. A row that might be an order stays, so that its faults are reported."""
 
-    def __init__(self, table: Table, totals: Collection[int]) -> None:
-        self._table, self._totals, self._retailer = table, totals, table.number_of("retailer")
+    def __init__(self, table: Table, body: list[int]) -> None:
+        self._table, self._body, self._retailer = table, body, table.number_of("retailer")
         self._figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
-        self._prices, self._agreed_price = self._numbers_of(*PRICES), self._numbers_of("agreed_price")
-        self._essentials = [number for number in self._figures if table.matches[number].field.is_needed]
-        self._essentials += self._agreed_price
-        self._has_headings = False
-        self._previous_order = table.first_row - 1
-        self.labelled: set[int] = set()
-        self.called_total: list[int] = []
+        self._prices, self._essentials = self._numbers(*PRICES), self._numbers(*PRICES, *QUANTITIES)
+        self._quantity, self._goods = self._numbers("order_quantity"), self._numbers(*NAMES[1:])
+        self._plain = {row for row in body if self._is_plain_order(row)}
+        self._known_goods = {as_name(cell) for row in self._plain for cell in self._filled(row, self._goods)}
 
-    def may_be_order(self, row: int) -> bool:
-        if row not in self._totals and self._is_plain_order(self._table.grid.rows[row]):
-            self._previous_order = row
-            return True
-        is_named = self._retailer is None or not is_blank(self._table.grid.cell(row, self._retailer))
-        if self._is_note(row, is_named):
-            self._has_headings |= self._previous_order < self._table.first_row
-            return False
-        if row in self._totals or self._is_total_by_label(row, is_named):
-            self.labelled.add(row)
-            return False
-        self._previous_order = row
-        return True
+    def without_notes(self, totals: Collection[int]) -> list[int]:
+        rows: list[int] = []
+        has_headings = False
+        for row in self._body:
+            previous = rows[-1] if rows else self._table.first_row - 1
+            if row in totals:
+                continue
+            if row in self._plain or not self._is_note(row, row == previous + 1, has_headings or not rows):
+                rows.append(row)
+            else:
+                has_headings |= not rows
+        return rows
 
-    def _is_plain_order(self, cells: Sequence[Cell]) -> bool:
-        """Nearly every row has a name, several figures and no word for a total, which is quick to see."""
-        first = self._figures[:_TELLING_FIGURES]
-        if self._retailer is None or len(first) < _TELLING_FIGURES or len(cells) <= max(self._retailer, *first):
-            return False
-        name = cells[self._retailer]
-        if not isinstance(name, str) or is_blank(name) or any(map(has_total_word, cells[: self._retailer + 1])):
-            return False
-        return not any(map(is_blank, map(cells.__getitem__, first)))
+    def is_named(self, row: int) -> bool:
+        return self._retailer is None or not is_blank(self._table.grid.cell(row, self._retailer))
 
-    def _numbers_of(self, *names: str) -> list[int]:
-        return [number for name in names if (number := self._table.number_of(name)) is not None]
+    def has_name_and_price(self, row: int) -> bool:
+        return self.is_named(row) and any(map(is_number, self._filled(row, self._prices)))
 
-    def _is_note(self, row: int, is_named: bool) -> bool:
-        # Formulas and defaults filled down past the last order leave the name and the prices blank or 0.
-        if not is_named and all(cell in (0, "0") for cell in self._filled(row, self._essentials)):
-            return True
-        filled, follows_order = self._filled(row, self._figures), row == self._previous_order + 1
-        if len(filled) >= _TELLING_FIGURES:
+    def _is_plain_order(self, row: int) -> bool:
+        """Other sheets may give an order all its figures but one, or all of them."""
+        if not self.is_named(row):
+            return False
+        enough = min(_TELLING_FIGURES, len(self._figures))
+        return any(map(is_number, self._filled(row, self._quantity))) or len(self._filled(row, self._figures)) >= enough
+
+    def _is_note(self, row: int, follows_order: bool, may_be_heading: bool) -> bool:
+        goods = self._filled(row, self._goods)
+        if not self.is_named(row):
+            # Formulas and defaults filled down past the last order leave no name, and no price or quantity but 0.
+            essentials = [cell for cell in self._filled(row, self._essentials) if cell not in (0, "0")]
+            if not any(map(is_number if not goods else bool, essentials)):
+                return True
+        elif any(as_name(cell) in self._known_goods for cell in goods):
+            return False
+        filled = self._filled(row, self._figures)
+        if len(filled) >= _TELLING_FIGURES or any(map(is_number, self._filled(row, self._quantity))):
             return False
         if not filled:
             # A bare name between two orders is a heading only in a table that began with one.
-            has_order_below = self._filled(row + 1, self._prices + self._agreed_price)
-            return self._has_headings or not (follows_order and row > self._table.first_row and has_order_below)
+            return (may_be_heading and not goods) or not (follows_order and self._filled(row + 1, self._essentials))
         numbers = sum(is_number(cell) or isinstance(cell, ErrorCell | UncachedFormula) for cell in filled)
         return numbers < (1 if follows_order else 2)
 
-    def _filled(self, row: int, columns: list[int]) -> list[Cell]:
-        return [cell for number in columns if not is_blank(cell := self._table.grid.cell(row, number))]
+    def _filled(self, row: int, numbers: Sequence[int]) -> list[Cell]:
+        return [cell for number in numbers if not is_blank(cell := self._table.grid.cell(row, number))]
 
-    def _is_total_by_label(self, row: int, is_named: bool) -> bool:
-        """A label is not always enough, since a retailer may be called Total Sports, or just Total."""
-        label = self._table.first_words(row)
-        if TOTAL_WORDS.isdisjoint(label):
-            return False
-        prices = sum(is_number(self._table.grid.cell(row, number)) for number in self._prices)
-        is_firm = any(map(is_number, self._filled(row, self._agreed_price)))
-        if is_plain_total(label):
-            if label != ["total"] or not is_named or (prices < len(self._prices) and not is_firm):
-                return True
-        elif not prices and not is_firm and (SUMMARY_WORDS.intersection(label) or is_total_in_any_language(label)):
-            return True
-        if label == ["total"]:
-            self.called_total.append(row)
-        return False
+    def _numbers(self, *names: str) -> list[int]:
+        return [number for name in names if (number := self._table.number_of(name)) is not None]

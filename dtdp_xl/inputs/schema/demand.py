@@ -22,7 +22,11 @@ HISTORY = Sheet("Sales history", "History, Demand history, Past sales", (
     Field("product", "Product", Kind.TEXT, "The product, as on Orders.", "none",
           also=PRODUCT.also, loosely=PRODUCT.loosely),
     Field("season", "Season", Kind.TEXT, "Which past season the row is for, such as 2025.", "none", also="Year"),
-    Field("sales", "Sales", Kind.NUMBER, "The units sold in that whole season.",
-          also="Units sold, Past sales", loosely="Demand, Units, Quantity, Sold"),
+    Field("sales", "Sales", Kind.NUMBER, "The units sold in that whole season, or on that Date.",
+          also="Units sold, Past sales", loosely="Demand, Units, Quantity, Qty, Sold"),
+    Field("date", "Date", Kind.MORNING,
+          "The day or month of the sales, in place of Season. Those on this season's days are added up for each year.",
+          "the row is a whole season", also="Sales date, Sale date, Tarih",
+          loosely="Invoice date, Order date, Day, Week, Week starting, Month, Quarter"),
 ))
 # fmt: on

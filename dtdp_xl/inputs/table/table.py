@@ -14,7 +14,7 @@ from dtdp_xl.inputs.table.column import AMOUNTS, Column
 from dtdp_xl.inputs.table.findings import Findings, Place, rows_named
 from dtdp_xl.inputs.table.header import Headed, Heading, find_header_row, is_words, read_headings
 from dtdp_xl.inputs.table.merges import with_merges_filled
-from dtdp_xl.inputs.table.total_words import LONGEST_LABEL, is_plain_total, is_total_in_any_language
+from dtdp_xl.inputs.table.total_words import LONGEST_LABEL, is_total_in_any_language
 from dtdp_xl.inputs.text.names import Certainty, MappedHeader, Match, nearest_field, unit_words, words
 from dtdp_xl.inputs.text.parse import as_text, describe, holds_value, is_blank
 from dtdp_xl.model.order import AGREED_TERMS
@@ -120,7 +120,7 @@ class Table(Headed):
         return next((words(cell[:LONGEST_LABEL]) for cell in cells if isinstance(cell, str) and not is_blank(cell)), [])
 
     def is_labelled_total(self, row: int) -> bool:
-        return is_plain_total(self.first_words(row))
+        return is_total_in_any_language(self.first_words(row))
 
     def _is_complete(self, row: int) -> bool:
         """Whether it has a date, or several names, as no total has. Its retailer may well be called Total."""

@@ -1,146 +1,211 @@
-"""Whether a row whose demand adds up some other rows is their total, going by its other figures and its words."""
+"""What speaks for one row of Orders being the total of a run of others, and what against."""
 
+import math
 from collections import Counter
-from collections.abc import Collection, Sequence
-from enum import IntEnum, auto
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean, median
 
+from dtdp_xl.cells.grid import UncachedFormula
+from dtdp_xl.inputs.schema.fields import Kind
+from dtdp_xl.inputs.table.column import AMOUNTS
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.table.total_figures import TELLING, Fit, RowFigures
-from dtdp_xl.inputs.table.total_labels import RowLabels
-from dtdp_xl.inputs.table.total_words import TOTAL_WORDS, is_total_in_any_language
+from dtdp_xl.inputs.table.total_words import TOTAL_WORDS, is_total_in_any_language, label_words
+from dtdp_xl.inputs.text.parse import as_name, is_blank
 
-# This many totals show how a table marks them.
-_TOTALS_COMPARED = 20
+NAMES = ("retailer", "product", "order_id")
+PRICES = ("retail_price", "market_price", "unit_cost", "agreed_price")
+QUANTITIES = ("mean_demand", "order_quantity", "agreed_quantity")
+
+# This many signs make a total. One fewer makes an order that the user is asked about.
+SURE = 3
+_DATES = ("requested_date", "agreed_due")
+# Groups of columns that a total leaves blank and an order hardly does.
+_EXPECTED = (*([name] for name in NAMES), PRICES, [*PRICES, "std_dev"], ["time_per_unit"], _DATES)
+# A total may be rounded to whole units where its rows are not.
+_ROUNDING = 0.5001
 
 
-class RowKind(IntEnum):
-    ORDER = auto()
-    EITHER = auto()
-    TOTAL = auto()
-
-
-class Judge:
-    """A `run` is the rows that a row may add up. It `is_whole` if it is a group from one break to the next."""
+class Rows:
+    """The names and figures of the rows, and the signs that they give."""
 
     def __init__(self, table: Table, rows: Sequence[int], findings: Findings) -> None:
-        self._table, self.figures, self.labels = table, RowFigures(table, rows, findings), RowLabels(table)
-        self._runs: dict[int, Sequence[int]] = {}
+        self._table, self._rows, self._findings, self._cell = table, rows, findings, table.grid.cell
+        self._fields = {number: match.field for number, match in table.matches.items()}
+        self._amounts = [number for number, field in self._fields.items() if field.kind in (*AMOUNTS, Kind.SHARE)]
+        self._figures: dict[int, dict[int, float]] = {}
+        self._expected = set(map(self._numbers, _EXPECTED)) - {()}
+        self._prices, self._dates = self._numbers(PRICES), self._numbers(_DATES)
+        self.keys = self._numbers(QUANTITIES) + self._prices[:1]
+        columns = [next(iter(self._numbers([name])), -1) for name in NAMES]
+        self._named = [position for position, number in enumerate(columns) if number >= 0]
+        self.names = {row: [as_name(self._cell(row, number)) for number in columns] for row in rows}
+        self._orders_of = Counter(names[0] for names in self.names.values())
 
-    def of_sum(self, row: int, run: Sequence[int], *, is_whole: bool, is_last: bool) -> RowKind:
-        """For a row whose demand is the run's. `is_last` says that it stands at an end of the table."""
-        is_marked = self.labels.is_marked(row, run)
-        if len(run) == 1 and not is_marked:
-            return RowKind.ORDER
-        price = self.figures.first_price(row)
-        if is_whole and self._is_plain_total(row, run, has_price=price is not None, is_last=is_last):
-            verdict = RowKind.TOTAL
-        elif len(run) == 1:
-            verdict = self._of_repeat(row, run[0], is_final=is_whole and is_last and row > run[0])
-        elif is_marked:
-            verdict = self._of_marked(row, run, is_whole)
-        # A look at one price spares reading every column for a sum that is mere chance.
-        elif price is not None and self.figures.fit(price, row, run) is Fit.OTHER:
-            return RowKind.ORDER
-        else:
-            verdict = self._of_unmarked(row, run, is_whole, is_last)
-        if verdict is not RowKind.ORDER:
-            self._runs[row] = run[0], run[-1]
-        return verdict
+    def figures(self, number: int) -> dict[int, float]:
+        """A column by row. It is read when it is first needed, which for most columns is never."""
+        if number not in self._figures:
+            figures = self._table.column(number, self._rows).figures(self._findings)
+            finite = (figure if abs(figure) < 1e100 else 0.0 for figure in figures)
+            self._figures[number] = dict(zip(self._rows, finite, strict=True))
+        return self._figures[number]
 
-    def of_end(self, row: int, run: Sequence[int]) -> RowKind:
-        """For a row at one end of the table whose demand is no sum: an average, or a total that is out of date."""
-        price = self.figures.first_price(row)
-        if len(run) < 2 or price is None:
-            return RowKind.ORDER
-        is_called_total = is_total_in_any_language(self._table.first_words(row))
-        otherwise = RowKind.EITHER if is_called_total and self.figures.has_most_demand(row, run) else RowKind.ORDER
-        if self.figures.fit(price, row, run) not in (Fit.SUM, Fit.AVERAGE) or self.figures.has_list_prices(row):
-            return otherwise
-        fits = Counter(self.figures.fits(row, run).values())
-        if fits[Fit.SUM] > TELLING:
-            return RowKind.TOTAL if len(run) > 2 and fits[Fit.OTHER] < 2 else RowKind.EITHER
-        if fits[Fit.OTHER] or fits[Fit.AVERAGE] <= TELLING:
-            return otherwise
-        if self.labels.is_marked(row, run):
-            return RowKind.TOTAL
-        return RowKind.EITHER if len(run) > 2 else RowKind.ORDER
+    def key(self, row: int) -> int | None:
+        """The column by which the row's run is found."""
+        return next((number for number in self.keys if self.figures(number)[row]), None)
 
-    def repeats(self, row: int, other: int) -> bool:
-        """Whether each of its figures is the other row's."""
-        self._runs.setdefault(row, (other,))
-        return Fit.OTHER not in self.figures.fits(row, [other]).values()
+    def adds_up(self, row: int, run: Sequence[int]) -> bool:
+        if (key := self.key(row)) is None:
+            return False
+        figures = self.figures(key)
+        return abs(sum(figures[other] for other in run) - figures[row]) <= min(_ROUNDING, abs(figures[row]) / 200)
 
-    def is_like(self, row: int, totals: Collection[int]) -> bool:
-        """Whether a doubtful row shares a word, or a missing name, with rows that are totals for certain."""
-        marks, blanks = self._marks(row), self._lacking(row)
-        known = islice((total for total in totals if total in self._runs), _TOTALS_COMPARED)
-        return any(marks & self._marks(total) or blanks & self._lacking(total) for total in known)
+    def stands_out(self, row: int) -> bool:
+        """Whether it lacks a name, or has a word for a total in one."""
+        names = [self.names[row][position] for position in self._named[:2]]
+        return not all(name and TOTAL_WORDS.isdisjoint(label_words(name)) for name in names)
 
-    def _marks(self, row: int) -> set[str]:
-        words = self.labels.own_words(row, self._runs[row]) if row in self._runs else set()
-        return {word for word in words if not word.isdecimal()}
+    def words(self, row: int) -> set[str]:
+        return {word for name in self.names[row] for word in label_words(name)}
 
-    def _lacking(self, row: int) -> set[int]:
-        return self.labels.blank_names(row) - self.labels.blank_names(self._runs.get(row, (row,))[0])
+    def is_called_total(self, row: int) -> bool:
+        """Whether all that it has for a name is such as Total or Average."""
+        return is_total_in_any_language(self.words(row))
 
-    def _is_plain_total(self, row: int, run: Sequence[int], *, has_price: bool, is_last: bool) -> bool:
-        """It has neither name nor price, or it is called Total and stands under its rows."""
-        is_called_total = row > run[0] and (len(run) > 1 or is_last) and self._table.first_words(row) == ["total"]
-        return is_called_total or not (has_price or self.labels.is_named(row))
-
-    def _of_repeat(self, row: int, other: int, *, is_final: bool) -> RowKind:
-        """The total of one row repeats it, and so does a second retailer's order for the same goods."""
-        if not self.repeats(row, other):
-            return RowKind.ORDER
-        marks, lacks_name = self.labels.own_words(row, [other]), self.labels.lacks_name(row, [other])
-        extends = self.labels.extends(row, other)
-        # A retailer may be called Suma, and nothing else.
-        is_bare = set(self._table.first_words(row)) == marks and len(marks) == 1
-        says_total = is_total_in_any_language(marks) and (is_final or not is_bare)
-        is_telling = extends or TOTAL_WORDS & marks or self.figures.first_price(row) is None
-        return RowKind.TOTAL if says_total or (lacks_name and is_telling) else RowKind.EITHER
-
-    def _of_marked(self, row: int, run: Sequence[int], is_whole: bool) -> RowKind:
-        fits, marks = self.figures.fits(row, run), self.labels.own_words(row, run)
-        says_total, has_prices = is_total_in_any_language(marks), not fits.keys().isdisjoint(self.figures.prices)
-        if self._are_own_prices(row, fits):
-            return RowKind.ORDER
-        if self._adds_prices(fits):
-            return RowKind.TOTAL
-        if Fit.OTHER in fits.values():
-            return RowKind.EITHER if says_total and is_whole else RowKind.ORDER
-        is_plain = TOTAL_WORDS & marks and (
-            self.labels.lacks_name(row, run) or (says_total and is_whole and len(run) > 2)
+    def has_own_name(self, row: int, run: Sequence[int]) -> bool:
+        """Whether it has a product or an ID that is neither the whole run's nor a label."""
+        return any(
+            name and any(self.names[other][position] != name for other in run) and not self._is_label(name, run)
+            for position, name in enumerate(self.names[row])
+            if position > 0
         )
-        if is_plain or not has_prices or any(fits.get(number) is Fit.AVERAGE for number in self.figures.prices):
-            return RowKind.TOTAL
-        return RowKind.EITHER if is_whole or TOTAL_WORDS & marks else RowKind.ORDER
 
-    def _of_unmarked(self, row: int, run: Sequence[int], is_whole: bool, is_last: bool) -> RowKind:
-        fits = self.figures.fits(row, run)
-        counts, is_long = Counter(fits.values()), len(run) > 2
-        is_consistent = is_whole and not counts[Fit.OTHER]
-        if self._are_own_prices(row, fits):
-            return RowKind.ORDER
-        if fits.keys().isdisjoint(self.figures.prices):
-            # Such a row could be no order, unless its prices are 0.
-            return RowKind.TOTAL if is_consistent and self.figures.first_price(row) is None else RowKind.ORDER
-        if self._adds_prices(fits) and counts[Fit.SUM] >= TELLING:
-            is_sure = counts[Fit.SUM] == len(fits) or is_consistent or (is_whole and is_long)
-            return RowKind.TOTAL if is_sure and not self.figures.is_series(run) else RowKind.EITHER
-        if not is_consistent:
-            return RowKind.ORDER
-        is_average = counts[Fit.AVERAGE] > 1
-        if is_average and is_long and counts[Fit.AVERAGE] >= TELLING:
-            return RowKind.TOTAL
-        return RowKind.EITHER if is_average or self._adds_prices(fits) or (is_last and is_long) else RowKind.ORDER
+    def look(self, row: int, run: Sequence[int]) -> tuple[frozenset[str], tuple[int, ...]] | None:
+        """The words that it adds to the run's names, and the names that it lacks. None if there are neither."""
+        added = frozenset(word for word in self._added_words(row, run) if not word.isdecimal())
+        lacking = tuple(at for at in self._named if self.names[run[0]][at] and not self.names[row][at])
+        return (added, lacking) if added or lacking else None
 
-    def _are_own_prices(self, row: int, fits: dict[int, Fit]) -> bool:
-        """Whether they differ from the run's and are those of some goods, whatever they happen to add up."""
-        differ = any(fits.get(number, Fit.SAME) is not Fit.SAME for number in self.figures.prices)
-        return differ and self.figures.has_list_prices(row)
+    def signs(self, row: int, run: Sequence[int], *, is_whole: bool) -> int:
+        """The signs for a total, less those against. `is_whole` says that the run is all the rows of its kind."""
+        retailer, product, _ = self.names[row]
+        blanks = sum(self._lacks(row, numbers) and not self._any_lacks(run, numbers) for numbers in self._expected)
+        agreeing, misfits = self.fit(row, run)
+        misfits += sum(self._cell(row, n) not in (None, *(self._cell(at, n) for at in run)) for n in self._dates)
+        signs = blanks + agreeing + (min(len(run) - 1, 2) if is_whole else 0) - misfits
+        if label := self._plain_label(row, run):
+            # Total beside Kite may be the total for kites, or a retailer that buys them.
+            return signs + label - (product in self._shared_names(run) and bool(retailer))
+        signs += self._other_label(row, run)
+        if not retailer or (blanks > 1 and not product and self._lacks(row, self._prices)):
+            return signs
+        # It could be planned as it stands, so only figures that no goods would have make it a total for certain.
+        if agreeing <= 2 * misfits:
+            return min(signs - 1, SURE - 1)
+        return SURE if agreeing > SURE else signs - 1
 
-    def _adds_prices(self, fits: dict[int, Fit]) -> bool:
-        return any(fits.get(number) is Fit.SUM for number in self.figures.prices)
+    def fit(self, row: int, run: Sequence[int]) -> tuple[int, int]:
+        """How many figures are sums or exact means of the run's, each apart from the others, and how many are its own.
+
+        Prices at one markup all add up if one does, so columns in the same proportions count once.
+        """
+        key, patterns, misfits = self.key(row), set(), 0
+        weights = [self.figures(key)[other] for other in run] if key is not None else []
+        for number, figure, parts in self._filled(row, run):
+            field, total = self._fields[number], sum(parts)
+            # The deviations of independent demands add up by their squares. They follow demand, so are no sign.
+            is_spread = field.target == "std_dev"
+            is_sum = _rounds_to(total, figure) or (is_spread and _rounds_to(math.hypot(*parts), figure))
+            is_mean = any(_rounds_to(mean, figure) for mean in _means(parts, weights * (number != key)))
+            if number == key:
+                if is_sum:
+                    continue
+                is_mean = is_mean and _is_exact(figure) and figure not in parts
+            if not (is_sum or is_mean):
+                misfits += 1
+            elif total and not is_spread and figure not in parts and (is_sum or _is_exact(figure)):
+                patterns.add((field.kind is Kind.WORK, *(round(part / total, 3) for part in parts)))
+        return len(patterns), misfits
+
+    def is_statistic(self, row: int, run: Sequence[int]) -> bool:
+        """Whether each figure is the run's mean, median, least or most, and the row is no copy of one order."""
+        columns = [(figure, parts) for _, figure, parts in self._filled(row, run)]
+        if any(all(figure == parts[at] for figure, parts in columns) for at in range(len(run))):
+            return False
+        statistics: list[Callable[[list[float]], float]] = [fmean, median, min, max]
+        is_telling = sum(min(parts) < max(parts) for _, parts in columns) > SURE
+        return is_telling and any(all(_rounds_to(of(parts), x) for x, parts in columns) for of in statistics)
+
+    def _plain_label(self, row: int, run: Sequence[int]) -> int:
+        """Beside Alder's rows: 3 for Alder Total or Alder (2), and 2 for Total."""
+        mentions = [name for name in self.names[row] if self._mentions(name, run)]
+        if any(name.endswith(f" ({len(run)})") for name in mentions):
+            return 3
+        if not is_total_in_any_language(self._added_words(row, run)):
+            return 0
+        return 2 + any(self._is_label(name, run) for name in mentions)
+
+    def _other_label(self, row: int, run: Sequence[int]) -> int:
+        """Where the quantities add up: 3 for North total or Alder Online, and 2 for Alder beside all its products."""
+        (retailer, product, _), added = self.names[row], self._added_words(row, run)
+        if not self.adds_up(row, run):
+            return 0
+        # Store and Store 2 are two shops.
+        is_longer = added and not any(map(str.isdecimal, added)) and self._mentions(retailer, run)
+        if is_longer or TOTAL_WORDS & added.intersection(label_words(retailer)[-1:]):
+            return 3
+        is_group = retailer in self._shared_names(run) and self._orders_of[retailer] == len(run) + 1 > 2
+        return 2 * bool(is_group and not product and self.names[run[0]][1])
+
+    def _is_label(self, name: str, run: Sequence[int]) -> bool:
+        return is_total_in_any_language(set(label_words(name)) - self._shared_words(run))
+
+    def _mentions(self, name: str, run: Sequence[int]) -> bool:
+        own = set(label_words(name))
+        return any(own.issuperset(label_words(shared)) for shared in self._shared_names(run))
+
+    def _shared_names(self, run: Sequence[int]) -> list[str]:
+        return [name for name, last in zip(self.names[run[0]], self.names[run[-1]], strict=True) if name == last != ""]
+
+    def _shared_words(self, run: Sequence[int]) -> set[str]:
+        return {word for name in self._shared_names(run) for word in label_words(name)}
+
+    def _added_words(self, row: int, run: Sequence[int]) -> set[str]:
+        return self.words(row) - self._shared_words(run)
+
+    def _filled(self, row: int, run: Sequence[int]) -> Iterator[tuple[int, float, list[float]]]:
+        for number in self._amounts:
+            if not is_blank(self._cell(row, number)) and (figures := self.figures(number))[row]:
+                yield number, figures[row], [figures[other] for other in run]
+
+    def _lacks(self, row: int, numbers: Sequence[int]) -> bool:
+        """A total's formulas may never have been calculated, and then have no result or 0."""
+        cells = (self._cell(row, number) for number in numbers)
+        return all(is_blank(c) or isinstance(c, UncachedFormula) or (c == 0 and self.key(row) is None) for c in cells)
+
+    def _any_lacks(self, run: Sequence[int], numbers: Sequence[int]) -> bool:
+        return any(self._lacks(other, numbers) for other in run)
+
+    def _numbers(self, names: Sequence[str]) -> tuple[int, ...]:
+        return tuple(number for name in names for number, field in self._fields.items() if field.target == name)
+
+
+def _means(parts: list[float], weights: list[float]) -> Iterator[float]:
+    """Plain, without the blanks, and weighted by quantity."""
+    yield fmean(parts)
+    yield fmean([part for part in parts if part] or parts)
+    if sum(weights):
+        yield sum(part * weight for part, weight in zip(parts, weights, strict=True)) / sum(weights)
+
+
+def _is_exact(figure: float) -> bool:
+    """Whether it has too many digits to be a mean by chance."""
+    return float(f"{figure:.2g}") != figure
+
+
+def _rounds_to(exact: float, figure: float) -> bool:
+    """Whether the figure is the exact value, to as many places as it has and to within one part in fifty."""
+    if not abs(exact - figure) <= abs(figure) / 50:
+        return False
+    places = len(f"{figure:.10f}".rstrip("0").partition(".")[2])
+    return bool(abs(exact - figure) <= max(0.5001 * 10**-places, abs(figure) * 1e-6))
