@@ -6,9 +6,12 @@ from typing import Any
 
 from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.settings import Setup
+from dtdp_xl.inputs.sheets.weekday_columns import WeekdayColumns
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.inputs.text.names import Certainty, identity
+from dtdp_xl.inputs.text.parse import as_name, describe
 from dtdp_xl.model.calendar import calendar_faults
 
 
@@ -23,11 +26,14 @@ def read_calendar(
     if not table.has_columns(findings, "date", "hours"):
         return {}
     rows = table.data_rows(findings, table.has_values)
-    table.report_unused(findings, rows)
+    weekdays = WeekdayColumns(table)
+    _refuse_unread_lines(table, rows, lines, findings)
+    table.report_unused(findings, rows, weekdays.days)
     columns, blanks = table.columns(rows), [None] * len(rows)
     firsts, hours = columns["date"].read_times(findings, setup.dated), columns["hours"].read(findings)
     ends = columns["to"].read_times(findings, setup.dated) if "to" in columns else blanks
-    named = lines.read(columns["line"], findings) if "line" in columns else blanks
+    named = lines.read(columns["line"], findings) if _names_lines(table, rows, lines) else blanks
+    ticked = weekdays.read(rows, findings, may_be_hours=False)
 
     given_at: dict[str | None, dict[int, int]] = defaultdict(dict)
     for index, (first, end, worked) in enumerate(zip(firsts, ends, hours, strict=True)):
@@ -35,12 +41,34 @@ def read_calendar(
             continue
         for line in (named[index] if is_given(named[index]) else None) or [None]:
             for day in _days_that_matter(setup, first, end if is_given(end) else first + 1):
+                if is_given(ticked[index]) and date.fromordinal(day).weekday() not in ticked[index]:
+                    continue
                 other = given_at[line].setdefault(day, index)
                 if hours[other] != worked:
                     expected = f"each day once: row {rows[other] + 1} gives {date.fromordinal(day)} other hours"
                     columns["date"].expect(findings, index, expected)
                     break
     return {line: {date.fromordinal(day): hours[at] for day, at in days.items()} for line, days in given_at.items()}
+
+
+def _names_lines(table: Table, rows: list[int], lines: LineNames) -> bool:
+    """A plant with no lines may have a column Machine that names its one machine."""
+    if (number := table.number_of("line")) is None:
+        return False
+    names = {identity(as_name(table.grid.cell(row, number))) for row in rows} - {""}
+    return bool(lines.names) or len(names) > 1 or table.matches[number].certainty < Certainty.LOOSE
+
+
+def _refuse_unread_lines(table: Table, rows: list[int], lines: LineNames, findings: Findings) -> None:
+    known = set(map(identity, lines.names))
+    for number, header in table.others.items() if table.number_of("line") is None and len(known) > 1 else ():
+        names = {identity(as_name(table.grid.cell(row, number))) for row in rows} - {""}
+        if names and names <= known:
+            message = (
+                f"The column {describe(header)} names lines but is not read, so each row would hold for every line; "
+                "expected the header Line. If the rows are for every line, delete the column."
+            )
+            findings.refuse(table.header_place(number), message)
 
 
 def _is_sound(columns: dict[str, Column], index: int, first: Any, end: Any, worked: Any, findings: Findings) -> bool:

@@ -6,10 +6,13 @@ from dtdp_xl.inputs.schema.plant import ROUTED
 from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.overrides import Overrides
+from dtdp_xl.inputs.sheets.routing_exports import BATCH_HEADERS, STEP_HEADERS, is_group_row, per_unit, refuse_steps
 from dtdp_xl.inputs.sheets.settings import Setup
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
+from dtdp_xl.inputs.table.merges import with_labels_repeated
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.inputs.text.names import identity, key
+from dtdp_xl.inputs.text.parse import as_text
 from dtdp_xl.model.faults import type_faults
 from dtdp_xl.model.plant import Route
 
@@ -40,13 +43,23 @@ def read_routing(table: Table, lines: LineNames, setup: Setup, changes: Override
     """Declares the sheet's lines, if no others have been."""
     if not table.has_columns(findings, "product", "line"):
         return Routing(is_refused=True)
-    rows = table.data_rows(findings, table.has_values)
-    table.report_unused(findings, rows)
+    table.grid = with_labels_repeated(table, list(table.body()), ("product", "line"), 1, findings)
+    rows = table.data_rows(findings, lambda row: table.has_values(row) and not is_group_row(table, row))
+    batches, steps = (
+        [number for number, header in table.others.items() if key(as_text(header).partition("(")[0]) in headers]
+        for headers in (BATCH_HEADERS, STEP_HEADERS)
+    )
+    table.report_unused(findings, rows, [*batches[:1], *steps])
     cells = table.columns(rows)
     columns = OrderColumns(cells, len(rows), setup, changes.only(ROUTED), findings)
     lines.declare(cells["line"], columns.values["line"], findings)
+    if batches and not any(match.field.target == "time_per_unit" for match in changes.values):
+        times = per_unit(table, batches[0], rows, columns.values.get("time_per_unit", []), findings)
+        columns.values |= {"time_per_unit": times} if times else {}
+    products = columns.values["product"]
+    in_steps = {product for number in steps for product in refuse_steps(table, number, rows, products, findings)}
     routing = Routing(columns=columns)
-    for index, product in enumerate(columns.values["product"]):
+    for index, product in enumerate(products):
         named = lines.match(cells["line"], index, columns.values["line"][index], findings)
         figures = {name: columns.values[name][index] for name in ROUTED if name in columns.values}
         faults = list(type_faults(Route, {name: value for name, value in figures.items() if is_given(value)}))
@@ -57,7 +70,7 @@ def read_routing(table: Table, lines: LineNames, setup: Setup, changes: Override
                 columns.expect(name, index, "a name")
         if not is_given(product):
             continue
-        if faults or not is_given(named) or REFUSED in figures.values():
+        if faults or not is_given(named) or REFUSED in figures.values() or identity(product) in in_steps:
             routing.refused.add(identity(product))
             continue
         for line in named:

@@ -76,6 +76,8 @@ class Column(ColumnCells):
 
         if kind is Kind.HOURS:
             plausible.question_hours(self, values, findings)
+        elif kind is Kind.WORK:
+            plausible.question_machine_times(self, values, findings)
         elif self.field.name == "cv":
             plausible.question_cv(self, values, findings)
         elif self.field.name == "std_dev" and base and not self.depth:

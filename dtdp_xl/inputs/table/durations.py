@@ -1,23 +1,20 @@
 """Machine times whose cells state their own unit: a time such as 1:30, or a number such as 2.5 min."""
 
 import re
-from typing import TYPE_CHECKING
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.notation import FormattedNumber, HoursAndMinutes
+from dtdp_xl.inputs.table.column_cells import ColumnCells
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.text.names import DAYS, LONG_PERIODS, SECONDS_IN, unit_words
 from dtdp_xl.inputs.text.parse import Convention, Span, UnreadableError, describe, is_blank, span_of
 from dtdp_xl.inputs.text.units import period_in
 
-if TYPE_CHECKING:
-    from dtdp_xl.inputs.table.column import Column
-
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _NAMES = {1: "seconds", _MINUTE: "minutes", _HOUR: "hours"}
 
 
-def unit_of_cells(column: "Column") -> str | None:
+def unit_of_cells(column: ColumnCells) -> str | None:
     """A unit for a header that states none, if every cell states its own."""
     if column.field.unit or column.seconds_per_unit or DAYS.intersection(column.units):
         return None
@@ -44,7 +41,7 @@ def is_duration(cell: Cell) -> bool:
 class Durations:
     """Reads such cells into their column's unit. Each doubt is warned of once for the column."""
 
-    def __init__(self, column: "Column", convention: Convention, findings: Findings) -> None:
+    def __init__(self, column: ColumnCells, convention: Convention, findings: Findings) -> None:
         self._column, self._convention, self._findings = column, convention, findings
         field = column.field
         self._is_per_unit, self._is_speed = field.target == "time_per_unit", field.unit == "per hour"

@@ -4,24 +4,24 @@ import math
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from dtdp_xl.inputs.table.column_cells import ColumnCells
 from dtdp_xl.inputs.table.findings import Findings, is_given, rows_named
 from dtdp_xl.inputs.text.dates import packed_date
+from dtdp_xl.inputs.text.names import SECONDS_IN
 from dtdp_xl.inputs.text.parse import describe, is_number
-
-if TYPE_CHECKING:
-    from dtdp_xl.inputs.table.column import Column
 
 # No forecast of a season is this good, or this bad.
 _SMALLEST_CV, _LARGEST_CV = 0.001, 20
 _SMALLEST_TYPED_CV = 0.005
 # Below this mean, a deviation of under one unit is nothing odd.
 _FEW_UNITS = 20
+_DAY = 86_400
 _EXCEL_EPOCH, _EARLIEST, _LATEST = date(1899, 12, 30), date(2000, 1, 1), date(2099, 12, 31)
 
 
-def question_hours(column: "Column", hours: Sequence[Any], findings: Findings) -> None:
+def question_hours(column: ColumnCells, hours: Sequence[Any], findings: Findings) -> None:
     # One hour of overtime is usual. One hour every day is 24:00 without its format.
     limit = math.nextafter(1, 2) if column.field.name == "hours_per_day" else 1
     if short := [index for index, value in enumerate(hours) if is_given(value) and 0 < value < limit]:
@@ -31,7 +31,9 @@ def question_hours(column: "Column", hours: Sequence[Any], findings: Findings) -
         findings.warn(column.place(short[0]), f"{column.field.label}: {reading}.{advice}")
 
 
-def question_deviations(column: "Column", deviations: Sequence[Any], means: Sequence[Any], findings: Findings) -> None:
+def question_deviations(
+    column: ColumnCells, deviations: Sequence[Any], means: Sequence[Any], findings: Findings
+) -> None:
     small, large = [], []
     for index, (deviation, mean) in enumerate(zip(deviations, means, strict=True)):
         if type(deviation) is float and type(mean) is float and deviation > 0 and mean > 0:
@@ -49,10 +51,34 @@ def question_deviations(column: "Column", deviations: Sequence[Any], means: Sequ
             findings.warn(column.place(first), f"{column.field.label}: {message}{_also(column, indices)}. {advice}")
 
 
-def question_cv(column: "Column", shares: Sequence[Any], findings: Findings) -> None:
+def question_cv(column: ColumnCells, shares: Sequence[Any], findings: Findings) -> None:
     if small := [index for index, share in enumerate(shares) if is_given(share) and 0 < share < _SMALLEST_TYPED_CV]:
         message = f"CV: {shares[small[0]] * 100:.3g}% is very small{_also(column, small)}. A fifth is written 20%."
         findings.warn(column.place(small[0]), message)
+
+
+def question_machine_times(column: ColumnCells, times: Sequence[Any], findings: Findings) -> None:
+    """A duration that lost its format is a fraction of a day: whole seconds as that, and none in the column's unit."""
+    is_per_unit = column.field.target == "time_per_unit"
+    unit = SECONDS_IN.get(column.field.unit or "") or column.seconds_per_unit
+    given = [index for index, time in enumerate(times) if is_given(time) and time and is_number(column.cells[index])]
+    values = [times[index] for index in given]
+    if not unit or not all(0 < value < 1 and _is_whole(value * _DAY) for value in values):
+        return
+    is_typed = all(round(value, 4) == value for value in values)
+    is_likely = all(_is_whole(value * unit) and (is_per_unit or value * unit >= 60) for value in values)
+    if not (is_typed or is_likely):
+        first = values[0]
+        message = (
+            f"{first:.3g} is read as {first * unit:.3g} seconds{_also(column, given)}. It looks like a time that lost "
+            f"its format, which Excel keeps as a fraction of a day. If so, type {first * _DAY / unit:.6g}, or give "
+            "the cells the format [h]:mm:ss."
+        )
+        findings.warn(column.place(given[0]), f"{column.field.label}: {message}")
+
+
+def _is_whole(number: float) -> bool:
+    return math.isclose(number, round(number), rel_tol=1e-6)
 
 
 def date_behind(times: Sequence[float]) -> date | None:
@@ -87,6 +113,6 @@ def _from_figures(time: float, order: str) -> date | None:
     return packed_date(float(text[4:] + (text[2:4] + text[:2] if order == "dmy" else text[:4]))) if time > 1e6 else None
 
 
-def _also(column: "Column", indices: Sequence[int]) -> str:
+def _also(column: ColumnCells, indices: Sequence[int]) -> str:
     rows = [column.rows[index] for index in indices[1:] if column.rows[index] >= 0]
     return f" (likewise in {rows_named(rows)})" if rows else ""
