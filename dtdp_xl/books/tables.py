@@ -5,7 +5,10 @@ from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from dtdp_xl.books.common.grid_builder import GridBuilder
+from dtdp_xl.books.common.growth import growth_for
 from dtdp_xl.books.common.values import python_cell
 from dtdp_xl.books.common.wanted import read_wanted
 from dtdp_xl.cells import ownership
@@ -17,11 +20,14 @@ from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
-from dtdp_xl.inputs.text.names import match_field, match_sheet
+from dtdp_xl.inputs.text.names import Certainty, match_field, match_sheet
 
 _FORMS = "a DataFrame, a list of rows, a list of dicts, or a dict of columns or of settings"
 # What pandas calls a column whose header was blank.
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
+_YEARS = range(1900, 2200)
+# What pandas adds to a header as a level of its own, and what a pivot table calls it.
+_AGGREGATES = {"sum": "Sum of ", "mean": "Average of ", "max": "Max of ", "min": "Min of ", "first": "", "last": ""}
 
 
 class ResultRows(list[list[Any]]):
@@ -76,7 +82,12 @@ class TableBook:
             return page.name, [list(row) for row in page.rows]
         table = self._tables[title]
         rows = table_rows(table, title)
-        values = added_values(page, self._grid(title, len(rows)))
+        grid = self._grid(title, len(rows))
+        if page.new_rows:
+            growth = growth_for(page, grid)
+            rows[growth.at : growth.at] = [[] for _ in range(growth.inserted)]
+            grid = growth.moved_grid(grid)
+        values = added_values(page, grid)
         rows += [[] for _ in range(len(rows), max((row + 1 for row, _ in values), default=0))]
         width = max([*map(len, rows), *(column + 1 for _, column in values)], default=0)
         rows = [row + [None] * (width - len(row)) for row in rows]
@@ -100,7 +111,8 @@ def _rows(table: Any, title: str) -> list[list[Any]]:
     if _is_pandas_frame(table):
         return _frame_rows(table, title)
     if is_frame(table):
-        return [list(table.columns), *map(list, table.iter_rows())]
+        columns = zip(zip(*table.iter_rows(), strict=True), table.schema.values(), strict=False)
+        return [list(table.columns), *map(list, zip(*(_as_typed(*column) for column in columns), strict=True))]
     if hasattr(table, "items"):
         return _labelled_rows(list(table.items()), title)
     if not _is_listing(table):
@@ -130,8 +142,16 @@ def _is_pandas_frame(table: object) -> bool:
 
 
 def _has_header(frame: Any) -> bool:
-    """A frame that was made without one has its columns numbered."""
-    return frame.columns.dtype.kind not in "iu"
+    """A frame that was made without one has its columns numbered. One that was pivoted may have years for headers."""
+    columns = frame.columns
+    return columns.dtype.kind not in "iu" or columns.name is not None or any(label in _YEARS for label in columns)
+
+
+def _as_typed(values: Iterable[Any], dtype: object) -> Iterable[Any]:
+    """Polars and Arrow hand out a float of 32 bits as one of 64, in which 10.4 is 10.399999618530273."""
+    if str(dtype) not in ("Float32", "float[pyarrow]"):
+        return values
+    return [np.float32(value) if isinstance(value, float) else value for value in values]
 
 
 def _labelled_rows(items: list[tuple[Any, Any]], title: str) -> list[list[Any]]:
@@ -148,9 +168,9 @@ def _labelled_rows(items: list[tuple[Any, Any]], title: str) -> list[list[Any]]:
 
 
 def _frame_rows(frame: Any, title: str) -> list[list[Any]]:
-    labels = [_label(label) for label in frame.columns]
+    labels = [_label(label, match_sheet(title) or ORDERS) for label in frame.columns]
     # Column by column, since a row would force its values into one type.
-    columns = [frame.iloc[:, number].array for number in range(len(labels))]
+    columns = [_as_typed(frame.iloc[:, number].array, dtype) for number, dtype in enumerate(frame.dtypes)]
     levels = _meaningful_levels(frame, labels)
     index_labels = [frame.index.names[level] for level in levels]
     if index_labels == [None] and _lacks_retailer(labels, title):
@@ -175,7 +195,18 @@ def _lacks_retailer(labels: list[Any], title: str) -> bool:
     return match_sheet(title) is ORDERS and bool(fields) and ORDERS["retailer"] not in fields
 
 
-def _label(label: Any) -> Any:
-    if isinstance(label, tuple):
-        return " ".join(str(part) for part in map(_label, label) if python_cell(part) is not None)
-    return None if isinstance(label, str) and _UNNAMED.fullmatch(label) else label
+def _label(label: Any, sheet: Sheet) -> Any:
+    if not isinstance(label, tuple):
+        return None if isinstance(label, str) and _UNNAMED.fullmatch(label) else label
+    parts = [str(part) for level in label if python_cell(part := _label(level, sheet)) is not None]
+    whole = " ".join(parts)
+    # The levels may make up one name, as Agreed and Price do. Sales and 2025 head one season among several.
+    for name in (whole, " ".join(reversed(parts))):
+        if match_field(name, sheet) or re.search(r"\d{4}", name):
+            return name
+    rest = [part for part in parts if part not in _AGGREGATES]
+    least_sure = Certainty.GUESSED if len(rest) == 1 else Certainty.EXACT
+    known = [part for part in rest if (match := match_field(part, sheet)) and match.certainty <= least_sure]
+    if len(known) != 1 or "count" in rest:
+        return whole
+    return "".join(_AGGREGATES.get(part, "") for part in parts) + known[0]

@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -130,3 +131,40 @@ def test_results_saved_over_the_file_that_the_tables_came_from_erase_nothing(tmp
     path = plain_book(tmp_path / "book.xlsx")
     write_book(solve_problem(expected), pd.read_excel(path, sheet_name=None), path)
     assert openpyxl.load_workbook(path).sheetnames[:3] == ["Orders", "Settings", "Summary"]
+
+
+def test_columns_of_two_levels(expected):
+    grouped = FRAME.groupby("Retailer").agg({label: ["first"] for label in HEADER[1:]})
+    pivoted = FRAME.pivot_table(index="Retailer", aggfunc=["mean"])
+    headed = pd.concat({"Summer": FRAME}, axis=1)
+    for orders in (grouped, grouped.reset_index(), pivoted, headed):
+        assert read_book({"Orders": orders, "Settings": SETTINGS}) == expected
+
+
+def test_prices_that_a_pivot_table_has_added_up_are_questioned():
+    warnings = read_book(
+        {"Orders": FRAME.pivot_table(index="Retailer", aggfunc=["sum"]), "Settings": SETTINGS}
+    ).warnings
+    assert any('"Sum of Market price" is read as Market price' in warning for warning in warnings)
+    assert not any("demand" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("values", ["Sales", ["Sales"]])
+def test_history_pivoted_by_year(values):
+    sales = [[name, year, year - 2000] for name in FRAME["Retailer"] for year in (2024, 2025)]
+    wide = pd.DataFrame(sales, columns=["Retailer", "Year", "Sales"]).pivot(
+        index="Retailer", columns="Year", values=values
+    )
+    orders = FRAME.drop(columns=["Mean demand", "Std dev"])
+    for history in (wide, wide.reset_index(), wide.set_axis([2024, 2025], axis=1)):
+        problem = read_book({"Orders": orders, "Settings": SETTINGS, "Sales history": history})
+        assert {order.history for order in problem.orders} == {(24, 25)}
+
+
+def test_a_float_of_32_bits_means_what_it_prints():
+    """Polars hands out its rows as Python's floats."""
+    rows = [("A", float(np.float32(10.4)), 0.1 + 0.2), ("B", None, None)]
+    schema = {"Name": "String", "Price": "Float32", "Cost": "Float64"}
+    frame = SimpleNamespace(columns=list(schema), schema=schema, iter_rows=lambda: rows)
+    cells = [list(map(python_cell, row)) for row in table_rows(frame)]
+    assert cells == [list(schema), ["A", 10.4, 0.1 + 0.2], ["B", None, None]]
