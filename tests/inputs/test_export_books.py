@@ -1,6 +1,8 @@
 """An export's headers, and the sheets that fill its blanks."""
 
+import random
 from datetime import datetime
+from itertools import zip_longest
 
 import pytest
 
@@ -251,3 +253,36 @@ def test_a_what_if_takes_a_percentage_as_settings_does():
     result = run_sweep(export(), ["Unit cost=40%,+20%"], jobs=1)
     revenue = sum(line[2] * line[3] for line in LINES)
     assert [case.dtdp.profit for case in result.cases] == pytest.approx([0.6 * revenue, 0.4 * revenue])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_books_equal_a_plain_look_up(seed):
+    rng = random.Random(seed)
+    names = {"Retail price": "retail_price", "Unit cost": "unit_cost", "Set-up cost": "setup_cost"}
+    choices = {"Retail price": [30, 44, "210%"], "Unit cost": [0, 3, "40%"], "Set-up cost": [0, 7, "300%"]}
+
+    def figures(most=3):
+        return [rng.choice([None, None, *choices[label][:most]]) for label in names]
+
+    customers, products = ({name: figures() for name in rng.sample(pool, 2)} for pool in ("ABC", "PQR"))
+    settings = {label: rng.choice(choices[label]) for label in names}
+    keys = [(*map(rng.choice, ("ABC", "PQR", (10, 12), (MARCH, APRIL))),) for _ in range(20)]
+    own = {key: figures(most=2) for key in keys}
+    lines = [[*key[:2], rng.randint(1, 90), *key[2:], *own[key]] for key in keys]
+    expected = {}
+    for key in own:
+        sheets = own[key], customers.get(key[0], []), products.get(key[1], []), settings.values()
+        cells = [next(c for c in column if c is not None) for column in zip_longest(*sheets)]
+        amounts = [float(cell[:-1]) * key[2] / 100 if isinstance(cell, str) else cell for cell in cells]
+        units = sum(line[2] for line, other in zip(lines, keys, strict=True) if other == key)
+        expected[*key[:3], key[3].toordinal()] = pytest.approx([units, *amounts])
+    tables = {
+        title: [[header, *names], *([name, *cells] for name, cells in rows.items())]
+        for title, header, rows in (("Customers", "Retailer", customers), ("Products", "Product", products))
+    }
+    problems = [read_export(rows, settings, [*HEADER, *names], **tables) for rows in (lines, lines[::-1])]
+    assert expected == {
+        (o.retailer, o.product, o.market_price, o.requested_date): [o.order_quantity, *map(vars(o).get, names.values())]
+        for o in problems[0].orders
+    }
+    assert set(problems[0].orders) == set(problems[1].orders)
