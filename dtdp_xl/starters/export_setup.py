@@ -75,7 +75,11 @@ def set_up(grids: Sequence[Grid], earlier: Sequence[Grid] | None = None) -> SetU
             said.append(f"On {sheets[PRODUCTS].name}, fill in {say_count(added, 'new product')}.")
     elif is_free(PRODUCTS):
         pages[PRODUCTS] = _products_page(list(products.values()), given.union(ROUTED if ROUTING in sheets else ()))
-        said.append(f"On {PRODUCTS.name}, fill in what you know of {say_count(len(products), 'product')}.")
+        said.append(
+            f"On {PRODUCTS.name}, fill in what you know of {say_count(len(products), 'product')}."
+            if products
+            else f"If a header means Product, choose it there and set up again, to have {PRODUCTS.name} list them."
+        )
     if is_free(SETTINGS):
         pages[SETTINGS] = _settings_page(given)
         said.append(f"On {SETTINGS.name}, give the dates, and the figures that hold for all the rest.")

@@ -65,17 +65,15 @@ def find_sheets(grids: Sequence[Grid], findings: Findings) -> dict[Sheet, Grid]:
     if table and None not in (table.number_of("column"), table.number_of("header")):
         take(COLUMNS, listing)
         rules = read_rules(table, findings)
-    titled = [
-        grid for grid in unnamed(free) if any(identity(rule.sheet or "") == identity(grid.name) for rule in rules)
-    ]
-    roles = [(_role(grid, rules), grid) for grid in titled if match_sheet(grid.name) is None]
-    own = [grid for grid in free if grid.file is None and all(grid is not other for _, other in roles)]
-    chosen = next((grid for role, grid in roles if role is ORDERS), None)
-    take(ORDERS, chosen or _find_orders(own, rules, findings) or next((grid for _, grid in roles), None))
-    for grid in (grid for grid in own if chosen and match_sheet(grid.name) is ORDERS and _looks_like(grid, ORDERS)):
-        findings.warn(Place(grid.name), f"This sheet is not used, since Columns names {found[ORDERS].name} instead.")
-    for role, grid in roles:
-        take(role, grid if grid is not found.get(ORDERS) else None)
+    titled = _titled(free, rules)
+    if ORDERS not in titled:
+        own = [grid for grid in free if grid.file is None and all(grid is not other for other in titled.values())]
+        # Until its retailers' header is chosen, an export looks like a list of products.
+        take(ORDERS, _find_orders(own, rules, findings) or (titled.popitem()[1] if titled else None))
+    for sheet, grid in titled.items():
+        if (rival := _by_name(free, sheet, findings)) and _looks_like(rival, sheet):
+            findings.warn(Place(rival.name), f"This sheet is not used, since Columns names {grid.name} instead.")
+        take(sheet, grid)
     for sheet in SHEETS:
         if sheet not in (ORDERS, COLUMNS):
             take(sheet, _by_name(free, sheet, findings))
@@ -173,13 +171,16 @@ def _is_whole_book(grid: Grid) -> bool:
     return "retailer" in given and (is_quoted or is_firm) and bool(given & {"unit_cost", "time_per_unit", "std_dev"})
 
 
-def _role(grid: Grid, rules: Sequence[HeaderRule]) -> Sheet:
-    """That of a sheet which Columns names by a title of its own."""
-    own = [rule for rule in rules if identity(rule.sheet or "") == identity(grid.name)]
-    given = _given(with_headers(grid, ORDERS, own))
-    if "retailer" not in given:
-        return PRODUCTS if "product" in given else ORDERS
-    return ORDERS if given & {"product", *_DEMAND} else CUSTOMERS
+def _titled(grids: Sequence[Grid], rules: Sequence[HeaderRule]) -> dict[Sheet, Grid]:
+    """The sheets that Columns names by titles of their own, by what their headers show them to be."""
+    found: dict[Sheet, Grid] = {}
+    for grid in grids:
+        own = [rule for rule in rules if identity(rule.sheet or "") == identity(grid.name)]
+        if own and grid.rows and match_sheet(grid.name, loosely=True) is None:
+            given = _given(with_headers(grid, ORDERS, own)) & {"retailer", "product", *_DEMAND}
+            is_products = "product" in given and "retailer" not in given
+            found.setdefault(PRODUCTS if is_products else CUSTOMERS if given == {"retailer"} else ORDERS, grid)
+    return found
 
 
 def _with_times(grids: Sequence[Grid]) -> list[Grid]:

@@ -179,11 +179,8 @@ def _assign_columns(table: Table, headings: dict[int, Heading], findings: Findin
         if match and twin is None:
             table.matches[number] = match
         elif match and twin is not None and match.certainty == table.matches[twin].certainty:
-            cure = (
-                "say on Columns which is meant"
-                if match.certainty is Certainty.GUESSED
-                else "delete or rename the other"
-            )
+            can_choose = match.certainty is Certainty.GUESSED and cell != headings[twin].cell
+            cure = "say on Columns which is meant" if can_choose else "delete or rename the other"
             message = (
                 f"{describe(cell)} and {describe(headings[twin].cell)} in {address(table.header_row, twin)} both mean "
                 f"{match.field.label}; expected one such column: {cure}."
