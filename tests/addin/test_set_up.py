@@ -25,7 +25,7 @@ def earlier(tmp_path):
 
 def test_set_up_adds_the_sheets_that_the_command_adds_and_they_are_the_users(excel, export, tmp_path):
     def lists(sheet):
-        return {(str(rule.sqref), rule.formula1) for rule in sheet.data_validations.dataValidation}
+        return {(str(at), rule.formula1) for rule in sheet.data_validations.dataValidation for at in rule.sqref}
 
     assert main(["setup", str(export), "--out", str(tmp_path / "file.xlsx")]) == 0
     excel.open_workbook(export)

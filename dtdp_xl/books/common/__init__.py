@@ -1,1 +1,1 @@
-"""What all adapters share: cell values, number formats, row limits and faults of a file."""
+"""What all adapters share: cell values, number formats, row limits, the growth of a list, and refusals."""

@@ -1,17 +1,19 @@
-"""Faults of a file as a whole, in the planner's words."""
+"""Faults of a workbook as a whole, in the planner's words."""
 
 import errno
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile
 
 from dtdp_xl.books.common.source import Source
+from dtdp_xl.cells.ownership import FORMAT_NAME, FORMAT_VERSION
 from dtdp_xl.errors import InputError, Issue
+from dtdp_xl.installation import how_to_upgrade
 
 # Bytes that were lost or changed on the way.
 _BROKEN = (BadZipFile, zlib.error, EOFError)
@@ -41,6 +43,24 @@ def irregular(path: Source, cause: str = "is written in a way that dtdp-xl canno
 
 def encrypted(path: Source) -> InputError:
     return refusal(f"{path.name} is encrypted with a password. Open it, and save a copy without the password.")
+
+
+def would_erase(thing: str, title: str) -> InputError:
+    return refusal(
+        f"This result sheet holds a {thing} of yours, which solving again would erase. "
+        "Move that to another sheet, or rename this sheet to keep it.",
+        title,
+    )
+
+
+def refuse_newer_version(names: Mapping[str, str]) -> None:
+    """`names` are those of the workbook as a whole, with what they refer to."""
+    version = names.get(FORMAT_NAME, "").strip('=" ')
+    if version.replace(".", "", 1).isdecimal() and float(version) > FORMAT_VERSION:
+        raise refusal(
+            f"The workbook is in format version {version}, from a newer dtdp-xl; this one reads up to version "
+            f"{FORMAT_VERSION}. {how_to_upgrade()}"
+        )
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from dtdp_xl.books.common.arithmetic import UnknownError, is_zero
+from dtdp_xl.books.common.calculator import UnknownError, is_zero
 from dtdp_xl.books.common.grid_builder import GridBuilder
 from dtdp_xl.cells.grid import UncachedFormula
 

@@ -5,17 +5,16 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from typing import Any
 
+from dtdp_xl.books.common.refusals import refuse_newer_version, would_erase
 from dtdp_xl.books.common.wanted import read_wanted
-from dtdp_xl.books.excel.additions import LiveAddition, unprotected
+from dtdp_xl.books.excel.addition import LiveAddition, unprotected
 from dtdp_xl.books.excel.automation import ExcelError, Painter
 from dtdp_xl.books.excel.painting import cell_looks, empty_sheet, refused_looks, sheet_looks, show_cell, write_values
 from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of, automation_of, date_system
-from dtdp_xl.books.ooxml.graft import would_erase
-from dtdp_xl.books.ooxml.workbook_part import refuse_newer_version
 from dtdp_xl.cells import ownership
 from dtdp_xl.cells.additions import title_of
-from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import MOST_ROWS, Page
 from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
 
@@ -89,7 +88,8 @@ class LiveBook:
                     self._progress(f"laying out {page.name}")
                     live = self.sheet(targets[page.name])
                     refused += refused_looks(targets[page.name], [*cell_looks(live, page), *sheet_looks(live, page)])
-        self.show(targets[pages[0].name], "A1")
+        new = pages[0].new_rows
+        self.show(targets[pages[0].name], address(*new.area[:2]) if new else "A1")
         return refused
 
     def show(self, title: str, cell: str) -> None:

@@ -8,18 +8,18 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeAlias
 
+from dtdp_xl.books.common.page_cells import TALLEST_ROW, cut_to_fit
 from dtdp_xl.books.excel.areas import batched, flattened, halves
 from dtdp_xl.books.excel.automation import Automation, Colour, Constant, ExcelError, as_number
 from dtdp_xl.books.excel.charts import draw_chart
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of
-from dtdp_xl.books.ooxml.cells import cut_to_fit
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
 # What a look is called in a message, and the step that gives it to a sheet.
 Look: TypeAlias = tuple[str, Callable[[], None]]
 
 _CELLS_AT_ONCE = 100_000
-_WIDEST_COLUMN, _TALLEST_ROW = 255, 409
+_WIDEST_COLUMN = 255
 _DATE_STYLE = Style(number_format="yyyy-mm-dd")
 _ACROSS = {"left": Constant.LEFT, "center": Constant.CENTER, "right": Constant.RIGHT}
 _DOWN = {"top": Constant.TOP, "center": Constant.MIDDLE, "bottom": Constant.BOTTOM}
@@ -180,7 +180,7 @@ def _add_drop_down(live: LiveSheet, area: Area, choices: Sequence[str] | Area) -
 
 def _lay_out(live: LiveSheet, page: Page) -> None:
     widths = [(Area(0, column, 0, column), min(width, _WIDEST_COLUMN)) for column, width in enumerate(page.widths)]
-    heights = [(Area(row, 0, row, 0), min(height, _TALLEST_ROW)) for row, height in page.heights.items()]
+    heights = [(Area(row, 0, row, 0), min(height, TALLEST_ROW)) for row, height in page.heights.items()]
     _paint(live, "ColumnWidth", widths)
     _paint(live, "RowHeight", heights)
     _set_ranges(live, "Merge", list(batched((area, True) for area in page.merges)))

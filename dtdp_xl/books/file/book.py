@@ -11,9 +11,9 @@ from typing import IO, Any, NamedTuple, TypeAlias
 from dtdp_xl.books.common.source import Source
 from dtdp_xl.books.file.read.any_format import read_file
 from dtdp_xl.books.file.read.formats import Format, identify, open_package
+from dtdp_xl.books.file.streams import name_of, read_stream, write_stream
 from dtdp_xl.books.file.write.atomic import SaveError, atomic_save, check_writable
 from dtdp_xl.books.file.write.reply_guard import names_for_copy, refuse_to_lose_replies
-from dtdp_xl.books.file.write.streams import name_of, read_stream, write_stream
 from dtdp_xl.books.ooxml.graft import WORKBOOK_TYPES, graft
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page

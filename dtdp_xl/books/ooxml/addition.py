@@ -9,20 +9,20 @@ from dtdp_xl.books.common.markup import (
     Element,
     add_child,
     child_in_order,
-    escape_text,
     is_true,
     parse_tree,
-    unescape_text,
 )
+from dtdp_xl.books.common.page_cells import format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.common.references import copied
 from dtdp_xl.books.common.serials import DateSystem
-from dtdp_xl.books.ooxml.cells import cell_content, format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
 from dtdp_xl.books.ooxml.edit import PackageEdit
 from dtdp_xl.books.ooxml.moving import cell_formulas, forget_result, make_room, validated_areas
 from dtdp_xl.books.ooxml.sheet import stored_width
+from dtdp_xl.books.ooxml.sheet_data import cell_content
 from dtdp_xl.books.ooxml.styles import StyleSheet
-from dtdp_xl.cells.additions import Values, added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
+from dtdp_xl.books.ooxml.tables import grow_tables, has_total
+from dtdp_xl.cells.additions import added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
 from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
@@ -83,7 +83,7 @@ class SheetAddition:
             self._widen(column + 1, width)
         self._grow_dimension()
         self._add_drop_downs(page)
-        tables = self._grow_tables(values, merges)
+        tables = grow_tables(self._edit, self._tables, values, merges)
         sheet_filter = self._root.find("{*}autoFilter[@ref]")
         if sheet_filter is None:
             return None
@@ -101,7 +101,7 @@ class SheetAddition:
     def _grow_list(self, page: Page, grid: Grid) -> Grid:
         """Ready the page's new rows. Returns the grid as it then is."""
         formulas = {spot: formula.text or "" for spot, formula in cell_formulas(self._root).items()}
-        tables = [(Area.at(table.get("ref", "")), _has_total(table)) for table in map(self._edit.peek, self._tables)]
+        tables = [(Area.at(table.get("ref", "")), has_total(table)) for table in map(self._edit.peek, self._tables)]
         growth = growth_for(page, grid, formulas, self._merges(), tables)
         make_room(self._edit, self._part, growth)
         self._number_rows()
@@ -191,40 +191,3 @@ class SheetAddition:
             validations = child_in_order(self._root, "dataValidations", _BEFORE_VALIDATIONS)
             add_child(add_child(validations, "dataValidation", **RULE, sqref=addresses), "formula1").text = formula
             validations.set("count", str(len(validations)))
-
-    def _grow_tables(self, values: Values, merges: list[Area]) -> list[Area]:
-        areas = {part: Area.at(self._edit.peek(part).get("ref", "")) for part in self._tables}
-        for part, old in areas.items():
-            table = self._edit.peek(part)
-            new = grown(old, values, [*merges, *(area for other, area in areas.items() if other != part)])
-            # Rows under a totals row are not the table's, and a query would wipe rows that it did not fetch.
-            new = new._replace(bottom=old.bottom) if _has_total(table) else new
-            is_query = table.get("tableType", "worksheet") != "worksheet"
-            if not is_query and any(new.overlaps(Area(*at, *at)) for at in values):
-                headers = [str(values[old.top, column]) for column in range(old.right + 1, new.right + 1)]
-                areas[part] = new if _resize(self._edit.tree(part), new, headers) else old
-        return list(areas.values())
-
-
-def _has_total(table: Element) -> bool:
-    return table.get("totalsRowCount", "0") != "0"
-
-
-def _resize(table: Element, area: Area, new_headers: list[str]) -> bool:
-    """False, with nothing changed, if two columns would have one name, which Excel takes for damage."""
-    columns = child_in_order(table, "tableColumns", ())
-    names = [*(unescape_text(column.get("name", "")) for column in columns), *new_headers]
-    if len({name.casefold() for name in names}) < len(names):
-        return False
-    for header in new_headers:
-        column_id = max(int(column.get("id", 0)) for column in columns) + 1
-        name = parse_tree(f'<n v="{escape_text(header)}"/>'.replace("\n", "_x000a_").encode()).get("v")
-        add_child(columns, "tableColumn", id=column_id, name=name)
-    columns.set("count", str(len(columns)))
-    table.set("ref", area.address)
-    for table_filter in table.iterfind("{*}autoFilter"):
-        table_filter.set("ref", area._replace(bottom=area.bottom - _has_total(table)).address)
-    # It marks the one blank row of a table that has no others.
-    for name in ("insertRow", "insertRowShift"):
-        table.attrib.pop(name, "")
-    return True

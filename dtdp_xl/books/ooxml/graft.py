@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from dtdp_xl.books.common.grid_builder import MAX_ROWS
 from dtdp_xl.books.common.markup import RELATIONSHIPS, SPREADSHEET, Element, add_child, child_in_order
-from dtdp_xl.books.common.refusals import refusal
+from dtdp_xl.books.common.refusals import refusal, would_erase
 from dtdp_xl.books.ooxml.addition import SheetAddition
 from dtdp_xl.books.ooxml.charts import chart_xml, drawing_xml
 from dtdp_xl.books.ooxml.edit import PackageEdit, new_package
@@ -26,7 +26,6 @@ from dtdp_xl.books.ooxml.workbook_part import SheetEntry, date_system, global_na
 from dtdp_xl.cells import ownership
 from dtdp_xl.cells.additions import title_of
 from dtdp_xl.cells.page import Page
-from dtdp_xl.errors import InputError
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 WORKBOOK_TYPES = {
@@ -61,14 +60,6 @@ def graft(pages: Sequence[Page], source: Package | None, suffix: str, hidden_nam
     # The user's formulas may point at our sheets, and their cached values are now out of date.
     child_in_order(book.root, "calcPr", (*_BEFORE_NAMES, "definedNames")).set("fullCalcOnLoad", "1")
     return book.edit
-
-
-def would_erase(thing: str, title: str) -> InputError:
-    return refusal(
-        f"This result sheet holds a {thing} of yours, which solving again would erase. "
-        "Move that to another sheet, or rename this sheet to keep it.",
-        title,
-    )
 
 
 class _Workbook:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from dtdp_xl.books.common.markup import DECLARATION, RELATIONSHIPS, SPREADSHEET, escape_text
+from dtdp_xl.books.common.page_cells import extent
 from dtdp_xl.books.common.serials import DateSystem
-from dtdp_xl.books.ooxml.cells import extent, sheet_data
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
+from dtdp_xl.books.ooxml.sheet_data import sheet_data
 from dtdp_xl.books.ooxml.styles import StyleSheet
 from dtdp_xl.cells.grid import address
 from dtdp_xl.cells.page import MOST_COLUMNS, MOST_ROWS, Area, Page

@@ -1,14 +1,11 @@
 """What `workbook.xml` says: the sheets, the names, the date system and our format version."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from dtdp_xl.books.common.markup import Element, is_true, unescape_text
-from dtdp_xl.books.common.refusals import refusal
+from dtdp_xl.books.common.refusals import refuse_newer_version
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.package import Package
-from dtdp_xl.cells.ownership import FORMAT_NAME, FORMAT_VERSION
-from dtdp_xl.installation import how_to_upgrade
 
 
 class SheetEntry(NamedTuple):
@@ -42,13 +39,3 @@ def date_system(root: Element) -> DateSystem:
 
 def refuse_newer_format(root: Element) -> None:
     refuse_newer_version(global_names(root))
-
-
-def refuse_newer_version(names: Mapping[str, str]) -> None:
-    """`names` are those of the workbook as a whole, with what they refer to."""
-    version = names.get(FORMAT_NAME, "").strip('=" ')
-    if version.replace(".", "", 1).isdecimal() and float(version) > FORMAT_VERSION:
-        raise refusal(
-            f"The workbook is in format version {version}, from a newer dtdp-xl; this one reads up to version "
-            f"{FORMAT_VERSION}. {how_to_upgrade()}"
-        )

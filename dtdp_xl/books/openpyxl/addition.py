@@ -9,9 +9,9 @@ from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.table import TableColumn
 
 from dtdp_xl.books.common.growth import Growth, growth_for
+from dtdp_xl.books.common.page_cells import format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.common.references import copied
 from dtdp_xl.books.common.serials import DateSystem
-from dtdp_xl.books.ooxml.cells import format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.ooxml.sheet import stored_width
 from dtdp_xl.books.openpyxl.cells import Painter, put_value
 from dtdp_xl.books.openpyxl.moving import cell_formulas, check_movable, make_room, validated_areas

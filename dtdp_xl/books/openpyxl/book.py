@@ -10,13 +10,11 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.workbook.defined_name import DefinedName
 
 from dtdp_xl.books.common.grid_builder import MAX_ROWS
-from dtdp_xl.books.common.refusals import reading, refusal
+from dtdp_xl.books.common.refusals import reading, refusal, refuse_newer_version, would_erase
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.common.wanted import read_wanted
 from dtdp_xl.books.file.read.any_format import read_workbook
-from dtdp_xl.books.ooxml.graft import would_erase
 from dtdp_xl.books.ooxml.package import Package
-from dtdp_xl.books.ooxml.workbook_part import refuse_newer_version
 from dtdp_xl.books.openpyxl.addition import LoadedAddition
 from dtdp_xl.books.openpyxl.reading import may_hide_formulas, read_sheet
 from dtdp_xl.books.openpyxl.sheet import draw_page

@@ -9,8 +9,8 @@ from typing import Any
 from openpyxl.styles import Alignment, Font, PatternFill
 
 from dtdp_xl.books.common.markup import escape_text
+from dtdp_xl.books.common.page_cells import cut_to_fit
 from dtdp_xl.books.common.serials import DateSystem
-from dtdp_xl.books.ooxml.cells import cut_to_fit
 from dtdp_xl.cells.page import Style
 
 

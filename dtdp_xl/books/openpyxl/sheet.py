@@ -13,8 +13,8 @@ from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.xml import functions as openpyxl_xml
 
+from dtdp_xl.books.common.page_cells import TALLEST_ROW, is_quoted, painted_cells, style_for
 from dtdp_xl.books.common.serials import DateSystem
-from dtdp_xl.books.ooxml.cells import TALLEST_ROW, is_quoted, painted_cells, style_for
 from dtdp_xl.books.ooxml.charts import EMU_PER_POINT, chart_xml
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
 from dtdp_xl.books.ooxml.sheet import MARGINS, stored_width, used_area

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from dtdp_xl.books.common.refusals import damaged, encrypted, irregular, reading, refusal
 from dtdp_xl.books.common.source import Source
-from dtdp_xl.books.file.read import compound
+from dtdp_xl.books.file.read import compound_file
 from dtdp_xl.books.ooxml.package import Package
 from dtdp_xl.limits import MAX_UNPACKED_BYTES
 
@@ -85,7 +85,7 @@ def detect_format(path: Source) -> Format:
             raise refusal(f"{path.name} has {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.")
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return _zipped_format(path)
-        if head.startswith(compound.SIGNATURE):
+        if head.startswith(compound_file.SIGNATURE):
             return _compound_format(path)
         return Format.XLS if head.startswith(_EARLY_XLS) else _text_format(path, head)
 
@@ -123,9 +123,9 @@ def _zipped_format(path: Source) -> Format:
 def _compound_format(path: Source) -> Format:
     """A password turns any newer workbook into this older container, with the real one as a stream in it."""
     content = path.read_bytes()
-    streams = compound.stream_names(content)
+    streams = compound_file.stream_names(content)
     if not streams:
-        raise damaged(path) if compound.is_cut_short(content) else irregular(path)
+        raise damaged(path) if compound_file.is_cut_short(content) else irregular(path)
     if "encryptedpackage" in streams:
         raise encrypted(path)
     if not streams & {"workbook", "book"}:

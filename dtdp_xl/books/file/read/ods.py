@@ -6,7 +6,7 @@ from dtdp_xl.books.common.grid_builder import MAX_TEXT, GridBuilder, RowLimit, e
 from dtdp_xl.books.common.markup import local_names, stream
 from dtdp_xl.books.common.saved_results import check_zeros, has_results
 from dtdp_xl.books.common.serials import iso_value
-from dtdp_xl.books.file.read.shown import as_shown
+from dtdp_xl.books.file.read.shown_text import as_shown
 from dtdp_xl.books.ooxml.package import Package
 from dtdp_xl.cells.grid import Cell, ErrorCell, Grid, UncachedFormula
 

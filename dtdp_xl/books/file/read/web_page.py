@@ -11,7 +11,7 @@ from dtdp_xl.books.common.grid_builder import GridBuilder, text_cell
 from dtdp_xl.books.common.refusals import refusal
 from dtdp_xl.books.common.source import Source
 from dtdp_xl.books.file.read.encoding import Encoding, encoding_of, guess_warnings, open_text
-from dtdp_xl.books.file.read.shown import as_shown
+from dtdp_xl.books.file.read.shown_text import as_shown
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.text.numbers import numeral
 

@@ -15,7 +15,7 @@ from dtdp_xl.books.common.refusals import damaged, encrypted, irregular
 from dtdp_xl.books.common.saved_results import check_zeros, has_results
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.common.source import Source
-from dtdp_xl.books.file.read.compound import is_cut_short
+from dtdp_xl.books.file.read.compound_file import is_cut_short
 from dtdp_xl.cells.grid import Cell, Grid, UncachedFormula
 
 # xlwt, and so older pandas, stores empty text as the result of every formula. This record gives it away.

@@ -7,7 +7,7 @@ import xlsxwriter
 import xlwt
 from xlwt.CompoundDoc import XlsDoc
 
-from dtdp_xl.books.common.arithmetic import is_zero
+from dtdp_xl.books.common.calculator import is_zero
 from dtdp_xl.books.file.read.any_format import read_file
 from dtdp_xl.cells.grid import UncachedFormula
 from tests.books.file.read.test_other_formats import ods

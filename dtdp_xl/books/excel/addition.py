@@ -7,13 +7,13 @@ from itertools import product
 from typing import Any
 
 from dtdp_xl.books.common.growth import growth_for, searched_area
+from dtdp_xl.books.common.page_cells import format_over
 from dtdp_xl.books.excel.areas import flattened, halves
 from dtdp_xl.books.excel.automation import ExcelError
 from dtdp_xl.books.excel.moving import cell_formulas, check_movable, following_steps, make_room
 from dtdp_xl.books.excel.painting import Look, cell_looks, refused_looks, write_values
 from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.books.excel.sheet import LiveSheet
-from dtdp_xl.books.ooxml.cells import format_over
 from dtdp_xl.cells.additions import added_values, cell_in_the_way, grown
 from dtdp_xl.cells.page import Area, Page, Style
 
