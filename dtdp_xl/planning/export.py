@@ -8,7 +8,7 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract, Method
 from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve.backends import backend_for
-from dtdp_xl.solve.highs import PulpError
+from dtdp_xl.solve.common.highs import PulpError
 
 
 def export_model(

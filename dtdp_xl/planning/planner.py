@@ -62,7 +62,7 @@ def check_contracts(problem: Problem) -> tuple[list[CommitmentError], dict[Contr
             conflicts.append(conflict)
         else:
             backend_for(problem.settings.method, posed.workload)
-            broken[contract] = posed.broken_promises
+            broken[contract] = posed.broken_promises(posed.start)
     _refuse_if_all_fail(conflicts, len(Contract))
     return conflicts, broken
 

@@ -1,1 +1,1 @@
-"""The PuLP models, and the searches and bounds that speed them up."""
+"""Chooses options and sequences them for the highest profit, with a bound. The way in is `backends`."""

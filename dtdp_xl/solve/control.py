@@ -6,9 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dtdp_xl.model.settings import Contract
+from dtdp_xl.solve.common.parameters import Tuning
 
 
 @dataclass(frozen=True)
@@ -25,16 +26,18 @@ Reporter = Callable[[Progress], None]
 
 
 class Clock:
-    """A time limit that starts now, and that `stop` ends early. Long work calls `tick` to show that it is alive.
-
-    `work` is a second kind of time, which the search adds to as it goes, and which is the same on every machine.
-    """
+    """A time limit that starts now, and that `stop` ends early. Long work calls `tick` to show that it is alive."""
 
     def __init__(self, limit: float, stop: threading.Event | None = None) -> None:
         self._start, self._limit = time.monotonic(), limit
         self.stop = stop or threading.Event()
-        self.work = 0
         self.tick: Callable[[], None] = lambda: None
+
+    def share(self, share: float) -> "Clock":
+        """A clock for a step that may take this share of the time left."""
+        part = Clock(self.left * share, self.stop)
+        part.tick = self.tick
+        return part
 
     def load(self, *modules: str) -> None:
         """Import modules with the clock stopped, so that the first solve in a process is as good as the second."""
@@ -64,6 +67,7 @@ class Effort:
     gap: float = 0.0
     report: Callable[[float, float], None] = lambda profit, bound: None
     patience: float = 1.0
+    tuning: Tuning = field(default_factory=Tuning)
 
 
 @contextmanager

@@ -22,9 +22,7 @@ from dtdp_xl.planning.typed.workloads import MenuWorkload
 from dtdp_xl.simulation.draws import Purpose
 from dtdp_xl.simulation.forecasts import forecast, judging_population
 from dtdp_xl.simulation.population import Population, blocks
-from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.workload import Answer
 
 # Of the time that is left when each step begins.
 _TYPED_SHARE, _PRICING_SHARE, _SEARCH_SHARE = 0.25, 0.5, 0.9
@@ -41,21 +39,19 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     """The menu, with the most promising price of each date, and the audited plan with its forecast."""
     clock, is_small = effort.clock, len(problem.orders) <= _SMALL_BOOK[contract]
     typed = committed_workload(problem, contract, _typed_menu(problem, contract, splits), clock.stop)
-    typed_plan = typed.plan(
-        _solve(typed, Effort(_part(clock, _TYPED_SHARE), effort.gap, patience=_PATIENCE * is_small))
-    )
+    typed_plan = typed.plan(typed.solved(Effort(clock.share(_TYPED_SHARE), effort.gap, patience=_PATIENCE * is_small)))
     bound = typed_plan.bound
 
     def report(profit: float, _: float = 0.0) -> None:
         effort.report(profit, max(bound, profit))
 
-    pricing_clock = _part(clock, _PRICING_SHARE)
+    pricing_clock = clock.share(_PRICING_SHARE)
     pricing_clock.tick = lambda: report(min(bound, 0.0))
     menu, value, case = _valued_menu(typed, typed_plan, pricing_clock)
     was_hurried = not pricing_clock.left
     posed = committed_workload(problem, contract, menu, clock.stop, value)
-    search_clock = _part(clock, _SEARCH_SHARE - STABILITY_SHARE * has_earlier_offers(posed))
-    answer = _solve(posed, Effort(search_clock, effort.gap, report, _PATIENCE))
+    search_clock = clock.share(_SEARCH_SHARE - STABILITY_SHARE * has_earlier_offers(posed))
+    answer = posed.solved(Effort(search_clock, effort.gap, report, _PATIENCE))
     was_hurried |= not search_clock.left
 
     population = judging_population(problem)
@@ -63,16 +59,16 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     def judged(plan: Plan) -> Plan:
         return replace(plan, forecast=forecast(population, plan))
 
-    best = judged(_plan_of(posed, answer))
+    best = judged(posed.plan(answer))
     time_values = best.time_values
     if is_small:
         best = max(best, judged(typed_plan), key=_worth)
     if has_earlier_offers(posed):
         gap = max(effort.gap, _SAME_WORTH)
         # First the earlier plan as it stands, whatever the solver makes of it, and then as much of it as pays.
-        for steadying in (Effort(Clock(0), 1.0), Effort(_part(clock, _SEARCH_SHARE), gap)):
-            steady = keeping_earlier_offers(posed, posed.workload, answer, steadying)
-            plan = judged(_plan_of(posed, steady))
+        for steadying in (Effort(Clock(0), 1.0), Effort(clock.share(_SEARCH_SHARE), gap)):
+            steady = keeping_earlier_offers(posed, answer, steadying)
+            plan = judged(posed.plan(steady))
             if steady is not answer and _worth(plan) >= _worth(best) - gap * abs(_worth(best)):
                 best = plan
                 break
@@ -84,20 +80,6 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
 
 def _worth(plan: Plan) -> float:
     return plan.expected_profit or 0.0
-
-
-def _part(clock: Clock, share: float) -> Clock:
-    return Clock(clock.left * share, clock.stop)
-
-
-def _solve(posed: MenuWorkload, effort: Effort) -> Answer:
-    method = posed.problem.settings.method
-    return backend_for(method, posed.workload).solve(posed.workload, posed.start, effort)
-
-
-def _plan_of(posed: MenuWorkload, answer: Answer) -> Plan:
-    """The solver's bound is on expected profit, so the audit is given one that holds for any plan of the menu."""
-    return posed.plan(answer._replace(bound=float(np.maximum(posed.menu.profit, 0.0).sum()) - posed.ready_value))
 
 
 def _typed_menu(problem: Problem, contract: Contract, splits: bool) -> Menu:

@@ -1,5 +1,7 @@
 """The best plan under one contract, taking the figures as they were typed."""
 
+from dataclasses import replace
+
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.offers import dtdp_menu, market_menu
 from dtdp_xl.model.plan import Plan
@@ -7,8 +9,7 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.commitments import committed_workload
 from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers, keeping_earlier_offers
-from dtdp_xl.solve.backends import backend_for
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.control import Effort
 from dtdp_xl.solve.workload import Workload
 
 
@@ -25,13 +26,6 @@ def plan_as_typed(problem: Problem, contract: Contract, effort: Effort, *, split
     """The menu, and the audited plan that is chosen from it."""
     menu = menu_for(problem, contract, splits=splits)
     posed = committed_workload(problem, contract, menu, effort.clock.stop)
-
-    def report(profit: float, bound: float) -> None:
-        effort.report(profit + posed.ready_value, bound + posed.ready_value)
-
-    backend = backend_for(problem.settings.method, posed.workload)
-    clock = effort.clock
-    if has_earlier_offers(posed):
-        clock = Clock(clock.left * (1 - STABILITY_SHARE), clock.stop)
-    best = backend.solve(posed.workload, posed.start, Effort(clock, effort.gap, report))
-    return menu, posed.plan(keeping_earlier_offers(posed, posed.workload, best, effort))
+    clock = effort.clock.share(1 - STABILITY_SHARE) if has_earlier_offers(posed) else effort.clock
+    best = posed.solved(replace(effort, clock=clock))
+    return menu, posed.plan(keeping_earlier_offers(posed, best, effort))

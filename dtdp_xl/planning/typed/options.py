@@ -6,56 +6,127 @@ import numpy as np
 
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.limits import MAX_PAIRS
-from dtdp_xl.model.arrays import Floats, Ints, rows_by_group, runs
+from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group, runs
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.schedule import may_be_late
+from dtdp_xl.model.schedule import finish_by, may_be_late
 from dtdp_xl.model.settings import Contract
-from dtdp_xl.solve.workload import Options
+from dtdp_xl.solve.workload import Options, Stock
+
+# The names of each lot's length, deadline, due time and penalty rate among the options' columns.
+_FIRST_LOT = "first_length", "first_deadline", "first_due", "first_rate"
+_LAST_LOT = "length", "deadline", "due", "penalty_rate"
 
 
 def options_of(problem: Problem, contract: Contract, menu: Menu, value: Floats) -> tuple[Options, Ints]:
-    """The options, and each one's row of the menu. Those with nothing left to make are still there, with no length."""
-    book, plant = problem.arrays, problem.plant
-    line, is_soft = book.routes.line[menu.route], may_be_late(problem, contract, menu)
-    first_length, length = book.lot_times(menu.route, menu.quantity, menu.first_quantity)
-    limit = np.where(is_soft, book.latest_due[menu.order], menu.due)
-    rate = book.tardiness_cost[menu.order] * menu.quantity * is_soft
-    options = Options(menu.order, line, length, first_length, plant.capacity(line, limit), value, rate)
+    """The options, and each one's row of the menu. Those with nothing left to make are there too, with no length."""
+    book, (first_limit, limit) = problem.arrays, finish_by(problem, contract, menu)
+    rate = book.tardiness_cost[menu.order] * menu.quantity * may_be_late(problem, contract, menu)
+    options = _timed(problem, menu, value, first_limit, limit)
     row = np.flatnonzero((limit >= problem.timeline.now) | book.is_agreed[menu.order])
-    if len(row) < len(menu):
-        options = options.take(row)
-    if not options.penalty_rate.any():
+    options = options if len(row) == len(menu) else options.take(row)
+    return _with_penalty(problem, options, row, _LAST_LOT, rate, book.ready_by(menu.order, menu.due))
+
+
+def late_options_of(problem: Problem, menu: Menu, value: Floats) -> tuple[Options, Ints]:
+    """The same for promises that are broken: each lot may end at any time, at its Tardiness cost."""
+    tardiness_cost = problem.arrays.tardiness_cost[menu.order]
+    book, never = problem.arrays, np.full(len(menu), np.inf)
+    first_due, due = (book.ready_by(menu.order, date) for date in (book.first_due[menu.order], menu.due))
+    options, last_rate = (
+        _timed(problem, menu, value, never, never),
+        tardiness_cost * (menu.quantity - menu.first_quantity),
+    )
+    options, row = _with_penalty(problem, options, np.arange(len(menu)), _LAST_LOT, last_rate, due)
+    # A first lot that comes from stock is not late.
+    covered = np.flatnonzero((options.first_length > 0) & _has_stock(problem, options.order))
+    in_time = replace(options.take(covered), first_deadline=np.zeros(len(covered)))
+    options = replace(options, first_deadline=options.deadline * (options.first_length > 0))
+    first_rate = (
+        tardiness_cost * menu.first_quantity * (book.lot_times(menu.route, menu.quantity, menu.first_quantity)[0] > 0)
+    )
+    late, late_row = _with_penalty(problem, options, row, _FIRST_LOT, first_rate, first_due)
+    return Options.joined([late, in_time]), np.append(late_row, row[covered])
+
+
+def stock_of(problem: Problem, terms: Menu) -> Stock | None:
+    """For the options that stand for these `terms`, if any of them could take some."""
+    book = problem.arrays
+    if not book.stock.any():
+        return None
+    has_stock = _has_stock(problem, np.arange(len(problem.orders)))
+    first_units, units = book.lot_units(terms.route, terms.quantity, terms.first_quantity)
+    if not (has_stock[terms.order] & (units > 0)).any():
+        return None
+    return Stock(
+        book.stock, np.where(has_stock, book.product, -1), first_units, units, book.routes.time_per_unit[terms.route]
+    )
+
+
+def _has_stock(problem: Problem, order: Ints) -> Bools:
+    return np.append(problem.arrays.stock, 0.0)[problem.arrays.product[order]] > 0
+
+
+def _timed(problem: Problem, menu: Menu, value: Floats, first_limit: Floats, limit: Floats) -> Options:
+    """With no penalties yet. The limits are on the clock."""
+    book, plant, routes = problem.arrays, problem.plant, problem.arrays.routes
+    line, (first_length, length) = (
+        routes.line[menu.route],
+        book.lot_times(menu.route, menu.quantity, menu.first_quantity),
+    )
+    return Options.of(
+        menu.order,
+        line=line,
+        length=length,
+        deadline=plant.capacity(line, limit),
+        value=value,
+        first_length=first_length,
+        first_deadline=plant.capacity(line, first_limit) if first_length.any() else 0,
+        family=book.family[menu.order],
+        **{name: getattr(routes, name)[menu.route] for name in ("release", "changeover_time", "changeover_cost")},
+    )
+
+
+def _with_penalty(
+    problem: Problem, options: Options, row: Ints, lot: tuple[str, str, str, str], rate: Floats, due: Floats
+) -> tuple[Options, Ints]:
+    """Gives one `lot` of each option a `rate` from its `due` time on the clock. Both are by row of the menu."""
+    plant, rate, due = problem.plant, rate[row], due[row]
+    if not rate.any():
         return options, row
     if plant.counts_days:
-        return _one_for_each_day(problem, options, row, menu.due[row])
-    rate = options.penalty_rate / plant.day_length[options.line]
-    paid_so_far = tardiness_penalty(rate, -plant.signed_capacity(options.line, menu.due[row]))
-    return replace(options, value=options.value - paid_so_far, penalty_rate=rate), row
+        return _one_for_each_day(problem, options, row, lot, rate, due)
+    rate, time = rate / plant.day_length[options.line], plant.signed_capacity(options.line, due)
+    changes = {"value": options.value - tardiness_penalty(rate, -time), lot[2]: np.maximum(time, 0.0), lot[3]: rate}
+    return replace(options, **changes), row
 
 
-def _one_for_each_day(problem: Problem, options: Options, row: Ints, due: Floats) -> tuple[Options, Ints]:
+def _one_for_each_day(
+    problem: Problem, options: Options, row: Ints, lot: tuple[str, str, str, str], rate: Floats, due: Floats
+) -> tuple[Options, Ints]:
     """By calendar days a penalty rises in steps, so each day on which a lot may end is an option with a deadline."""
-    has_penalty = options.penalty_rate > 0
-    parts, origins = [options.take(~has_penalty)], [np.flatnonzero(~has_penalty)]
-    for line, places in rows_by_group(options.line[has_penalty]):
-        places = np.flatnonzero(has_penalty)[places]
+    length, deadline = getattr(options, lot[0]), getattr(options, lot[1])
+    origins, deadlines, penalties = [np.flatnonzero(rate == 0)], [deadline[rate == 0]], [rate[rate == 0]]
+    # Stock may leave nothing to make.
+    soonest = np.where(_has_stock(problem, options.order) | (length == 0), 0.0, options.release + length)
+    for line, places in rows_by_group(options.line[rate > 0]):
+        places = np.flatnonzero(rate)[places]
         mornings, capacity = problem.plant.mornings(line)
-        last = np.minimum(np.searchsorted(capacity, options.deadline[places]), len(mornings) - 1)
+        last = np.minimum(np.searchsorted(capacity, deadline[places]), len(mornings) - 1)
         on_time = np.searchsorted(mornings, due[places], side="right") - 1
-        soonest = np.searchsorted(capacity, options.length[places] - problem.plant.tolerance)
-        first = np.minimum(np.maximum(on_time, soonest), last)
-        _check_size(sum(map(len, parts)) + int((last - first + 1).sum(dtype=np.int64)))
+        first = np.minimum(
+            np.maximum(on_time, np.searchsorted(capacity, soonest[places] - problem.plant.tolerance)), last
+        )
+        _check_size(sum(map(len, origins)) + int((last - first + 1).sum(dtype=np.int64)))
         owner, day = runs(first, last - first + 1)
-        daily = options.take(places[owner])
-        penalty = tardiness_penalty(daily.penalty_rate, mornings[day] - due[places[owner]])
-        deadline = np.minimum(capacity[day], daily.deadline)
-        parts.append(replace(daily, deadline=deadline, value=daily.value - penalty, penalty_rate=0 * penalty))
         origins.append(places[owner])
-    origin = np.concatenate(origins)
-    in_order = np.argsort(origin, kind="stable")
-    return Options.joined(parts).take(in_order), row[origin[in_order]]
+        deadlines.append(np.minimum(capacity[day], deadline[origins[-1]]))
+        penalties.append(tardiness_penalty(rate[origins[-1]], mornings[day] - due[origins[-1]]))
+    in_order = np.argsort(np.concatenate(origins), kind="stable")
+    origin, deadline, penalty = (np.concatenate(parts)[in_order] for parts in (origins, deadlines, penalties))
+    daily = options.take(origin)
+    return daily.changed(**{"value": daily.value - penalty, lot[1]: deadline}), row[origin]
 
 
 def _check_size(options: int) -> None:

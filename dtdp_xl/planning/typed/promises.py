@@ -1,161 +1,190 @@
-"""In a season under way: keep as many promises as can be kept, and make the others as early as those allow."""
+"""In a season under way: break as few promises as can be, let profit choose which, and make those first."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Floats, Ints, least_from_here_on
-from dtdp_xl.model.money import tardiness_penalty
-from dtdp_xl.model.plan import BrokenPromise
-from dtdp_xl.model.schedule import may_be_late
+from dtdp_xl.model.arrays import Bools, Floats, Ints
+from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise
+from dtdp_xl.model.schedule import finish_by
+from dtdp_xl.planning.typed.options import late_options_of, stock_of
 from dtdp_xl.planning.typed.workloads import MenuWorkload
-from dtdp_xl.solve.commitments import heaviest_sequence
-from dtdp_xl.solve.control import Clock
-from dtdp_xl.solve.workload import Options
+from dtdp_xl.solve.backends import backend_for
+from dtdp_xl.solve.commitments import heaviest
+from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.workload import Answer, Options, Workload, by_deadline, lots_of
+
+_BONUS_GROWTH = 8
 
 
-class _LineLoad(NamedTuple):
-    """The lots that are promised on one line, by deadline."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BreakingWorkload(MenuWorkload):
+    """Each option has a `weight` for what it keeps, and no plan may have less than `start` has.
 
-    length: Floats
-    deadline: Floats
+    `is_fewest` says that none has more. The options that `are_late` break their promise.
+    """
 
-    def with_lot(self, length: float, deadline: float) -> "_LineLoad":
-        place = np.searchsorted(self.deadline, deadline, side="right")
-        return _LineLoad(np.insert(self.length, place, length), np.insert(self.deadline, place, deadline))
+    weight: Floats
+    are_late: Bools
+    is_fewest: bool
 
-    def room_by(self, deadline: float) -> float:
-        """How much more work could be due by then."""
-        load, spare = self._load_and_spare()
-        place = np.searchsorted(self.deadline, deadline, side="right")
-        return max(min(deadline - load[place], spare[place]), 0.0)
+    def solved(self, effort: Effort, start: Answer | None = None, reward: Floats | float = 0.0) -> Answer:
+        """Profit chooses which promises break and on which lines. They are then made as early as the others allow.
 
-    def earliest_finish(self, length: float, tolerance: float) -> float:
-        load, spare = self._load_and_spare()
-        return float(load[np.argmax(spare >= length - tolerance / 2)] + length)
+        The bound is that of the first step, so the plan is proven only if their haste costs nothing.
+        """
+        workload, options = self.workload, self.workload.options
+        best = self._most_profitable(replace(effort, clock=effort.clock.share(0.6)), start or self.start, reward)
+        is_promise = self.problem.arrays.is_committed[options.order]
+        start = self._late_lots_first(best._replace(sequence=best.sequence[is_promise[best.sequence]]))
+        before, limits = (self._late_finishes(answer) for answer in (best, start))
+        if np.all(before <= limits + workload.tolerance) or workload.profit(start) == -np.inf:
+            return best
+        line, is_committed = np.full(len(workload.rank), -1), np.zeros(len(workload.rank), dtype=bool)
+        late = start.sequence[self.are_late[start.sequence]]
+        line[options.order[late]], is_committed[options.order[start.sequence]] = options.line[late], True
+        is_open = (is_committed[options.order] | ~is_promise) & (line[options.order] < 0)
+        rows = np.flatnonzero(np.where(self.are_late, options.line == line[options.order], is_open))
+        first_limit, limit = np.where(self.are_late, limits[:, options.order], np.inf)
+        hastened = replace(
+            options,
+            value=options.value + reward,
+            deadline=np.minimum(options.deadline, limit),
+            first_deadline=np.minimum(options.first_deadline, first_limit),
+        )
+        workload = replace(workload, options=hastened).only(rows, is_committed)
+        start = start._replace(sequence=rows.searchsorted(start.sequence))
+        soonest = backend_for(self.problem.settings.method, workload).solve(workload, start, effort)
+        soonest = soonest._replace(sequence=rows[soonest.sequence])
+        bound = max(best.bound, self.workload.profit(soonest))
+        return soonest._replace(bound=bound, has_stalled=effort.clock.left > 0)
 
-    def _load_and_spare(self) -> tuple[Floats, Floats]:
-        """For each place in the sequence: the work before it, and the least time that the lots after it can spare."""
-        load = np.cumsum(self.length)
-        spare = least_from_here_on(np.append(self.deadline - load, np.inf))
-        return np.append(0.0, load), spare
+    def _late_finishes(self, answer: Answer) -> Floats:
+        """By order: when the first and the last lot of each broken promise end. The others have 0."""
+        workload, finishes = self.workload.given(answer.from_stock), np.zeros((2, len(self.workload.rank)))
+        for row, is_first, finish, _, _ in lots_of(workload.options, answer.sequence, workload.set_up_for):
+            finishes[1 - is_first, workload.options.order[row]] = finish * self.are_late[row]
+        return finishes
+
+    def _late_lots_first(self, answer: Answer) -> Answer:
+        """Each late lot in turn moves ahead of as many others as it can, at no cost and with no late one delayed."""
+        for place in np.flatnonzero(self.are_late[answer.sequence]).tolist():
+            lots, least, finishes = answer.sequence, self.workload.profit(answer), self._late_finishes(answer)
+            low, high = 0, place
+            while low < high:
+                middle = (low + high) // 2
+                moved = answer._replace(sequence=np.insert(np.delete(lots, place), middle, lots[place]))
+                is_sooner = np.all(self._late_finishes(moved) <= finishes + self.workload.tolerance)
+                if is_sooner and self.workload.profit(moved) >= least - PROOF_TOLERANCE * abs(least):
+                    answer, high = moved, middle
+                else:
+                    low = middle + 1
+        return answer
+
+    def _most_profitable(self, effort: Effort, start: Answer, reward: Floats | float) -> Answer:
+        options = self.workload.options
+        # A bonus for each unit of weight keeps the promises. The smaller it is, the closer is the bound.
+        bonus = 2 * float(np.abs(options.value).max(initial=0.0)) + 1
+        while True:
+            values = options.value + reward + bonus * self.weight
+            paid = replace(self.workload, options=replace(options, value=values), base=-bonus * self.kept(self.start))
+            answer = backend_for(self.problem.settings.method, paid).solve(paid, start, effort)
+            if (more := self.kept(answer) - self.kept(self.start)) >= 0:
+                return answer._replace(bound=answer.bound - bonus * more)
+            bonus *= _BONUS_GROWTH
+
+    def kept(self, answer: Answer) -> float:
+        return float(self.weight[np.unique(answer.sequence)].sum())
+
+    def broken_promises(self, answer: Answer) -> tuple[BrokenPromise, ...]:
+        """By due date. What each lacks is reckoned beside the promises that are kept, on its line or on its best."""
+        problem, book, workload = self.problem, self.problem.arrays, self.workload.given(answer.from_stock)
+        options, rows = workload.options, np.unique(answer.sequence)
+        is_kept = np.zeros(len(problem.orders), dtype=bool)
+        is_kept[options.order[rows[~self.are_late[rows]]]] = True
+        kept = rows[(is_kept & book.is_committed)[options.order[rows]]]
+        line_of = dict(zip(options.order[rows].tolist(), options.line[rows].tolist(), strict=True))
+        promises = []
+        for order in sorted(np.flatnonzero(book.is_committed & ~is_kept).tolist(), key=workload.rank.__getitem__):
+            own = np.arange(*np.searchsorted(options.order, [order, order + 1]))
+            own = own[~self.are_late[own] & (options.line[own] == line_of.get(order, options.line[own]))]
+            promise = min(
+                (self._shortfall(workload, kept, row) for row in own.tolist()),
+                key=lambda each: each.missing,
+                default=None,
+            )
+            due = np.fmin(np.fmin(book.column("agreed_due"), book.latest_due)[order], problem.timeline.season_end)
+            promises.append(promise or BrokenPromise(order, float(due), 0.0))
+        return tuple(sorted(promises, key=lambda promise: promise.due))
+
+    def _shortfall(self, workload: Workload, kept: Ints, row: int) -> BrokenPromise:
+        problem, options, terms = self.problem, workload.options, self.menu.take(self.menu_row[[row]])
+        book, order, line = problem.arrays, int(options.order[row]), int(options.line[row])
+        sequence = by_deadline(options, np.append(kept[options.line[kept] == line], row))
+        missing, is_first = 0.0, False
+        for lots in lots_of(options, sequence, workload.set_up_for) if options.length[row] else ():
+            over = np.maximum.accumulate((lots.finish - lots.deadline)[::-1])[::-1] * (lots.row == row)
+            # A lot lacks no more than its own work, with its changeover and its wait.
+            place = int(np.minimum(over, np.diff(lots.finish, prepend=0.0)).argmax())
+            missing, is_first = min(over[place], np.diff(lots.finish, prepend=0.0)[place]), lots.is_first[place]
+        limit = finish_by(problem, self.contract, terms)[0 if is_first else 1][0] + book.column("transit_days")[order]
+        due = min(limit, max(problem.timeline.production_end, terms.due[0]))
+        return BrokenPromise(
+            order, float(due), max(float(missing), workload.tolerance), problem.plant.names[line], self.is_fewest
+        )
 
 
-class _Placing(NamedTuple):
-    """A broken promise on one line. `lots` has each one's length, deadline and penalty, if there is time for them."""
+def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> MenuWorkload:
+    """Agreed terms come before quotes that await a reply, and those before orders that must be accepted. Then as many
+    broken promises as possible are made late. `value` is by row of the menu.
+    """
+    book, (workload, menu_row, is_late) = posed.problem.arrays, _with_late_options(posed, value)
+    order = workload.options.order
+    is_held, is_bare = book.is_committed & book.is_held, book.is_committed & ~book.is_agreed
+    # From the least to the most pressing: the orders that each aim is for, and the options that meet it.
+    aims = [(book.is_committed & book.is_agreed, is_late | True), (is_bare, ~is_late), (is_held, ~is_late)]
+    aims.append((book.is_committed & ~is_bare & ~is_held, ~is_late))
+    aims = [(orders, orders[order] & meets) for orders, meets in aims]
+    weight = _weights(aims)
+    most = heaviest(workload, weight, clock)
+    rows = np.unique(most.sequence)
 
-    finish: float
-    missing: float
-    row: int
-    line: int
-    promise: BrokenPromise
-    lots: list[tuple[float, float, float]]
-    load: _LineLoad
-    # The load at which its last late lot ends. Up to there the line has no time to spare.
-    backlog: float = 0.0
-
-
-def keeping_most_promises(posed: MenuWorkload, clock: Clock) -> MenuWorkload:
-    """Agreed terms come before quotes that await a reply, and those before orders that must be accepted."""
-    workload = posed.workload
-    kept = heaviest_sequence(workload, _weights(posed), clock)
-    broken = np.setdiff1d(np.flatnonzero(workload.is_committed), workload.options.order[kept])
-    if not len(broken):
-        return replace(posed, start=kept)
-    loads = [_line_load(posed, kept, line) for line in range(workload.line_count)]
-    book, due, placings, promises = posed.problem.arrays, _due(posed), [], []
-    for order in sorted(broken.tolist(), key=lambda order: (due[order], workload.rank[order])):
-        rows = range(*posed.menu.rows_of(order).indices(len(posed.menu)))
-        if not rows:
-            promises.append(BrokenPromise(order, float(due[order]), 0.0))
-            continue
-        if book.is_agreed[order]:
-            placing = min(_place(posed, row, loads) for row in rows)
+    # An aim that is met in full stays so, and needs no bonus.
+    is_committed, stays, missed = np.zeros_like(is_bare), np.ones(len(order), dtype=bool), []
+    for orders, meets in aims:
+        if meets[rows].sum() < orders.sum():
+            missed.append((orders, meets))
         else:
-            placing = min((_place(posed, row, loads) for row in rows), key=lambda each: each.missing)
-        promises.append(placing.promise)
-        if book.is_agreed[order] and placing.lots:
-            loads[placing.line] = placing.load
-            placings.append(placing)
-    return replace(_with_placings(posed, kept, broken, placings), broken_promises=tuple(promises))
-
-
-def _due(posed: MenuWorkload) -> Floats:
-    book = posed.problem.arrays
-    return np.fmin(np.fmin(book.column("agreed_due"), book.latest_due), posed.problem.timeline.season_end)
-
-
-def _weights(posed: MenuWorkload) -> Floats:
-    """Of two promises of one kind, the later is broken, since it will be the less late."""
-    book, timeline, is_committed = posed.problem.arrays, posed.problem.timeline, posed.workload.is_committed
-    is_bare = is_committed & ~book.is_agreed
-    held = 1.0 + is_bare.sum()
-    agreed = held * (1 + (is_committed & book.is_held).sum())
-    urgency = (timeline.season_end - _due(posed)) / (timeline.season_end - timeline.production_start)
-    weight = np.select([is_bare, book.is_held], [1.0, held], agreed) + urgency / (2 * max(is_committed.sum(), 1))
-    return np.asarray(weight * is_committed)
-
-
-def _line_load(posed: MenuWorkload, sequence: Ints, line: int) -> _LineLoad:
-    workload, options = posed.workload, posed.workload.options
-    row, is_first, _ = workload.lots(sequence, line)
-    length = np.where(is_first, options.first_length[row], options.length[row])
-    return _LineLoad(length, np.where(is_first, workload.season_start[line], options.deadline[row]))
-
-
-def _place(posed: MenuWorkload, row: int, loads: list[_LineLoad]) -> _Placing:
-    problem, terms = posed.problem, posed.menu.take([row])
-    book, plant, timeline = problem.arrays, problem.plant, problem.timeline
-    order, on_line = int(terms.order[0]), book.routes.line[terms.route]
-    line, load = int(on_line[0]), loads[on_line[0]]
-    limit = book.latest_due[terms.order] if may_be_late(problem, posed.contract, terms)[0] else terms.due
-    first_time, last_time = book.lot_times(terms.route, terms.quantity, terms.first_quantity)
-    to_make = (
-        (first_time[0], terms.first_quantity[0], timeline.season_start, timeline.season_start),
-        (last_time[0], terms.quantity[0] - terms.first_quantity[0], terms.due[0], limit[0]),
+            is_committed |= orders
+            stays &= meets | ~orders[order]
+    kept = np.flatnonzero(stays)
+    start = most._replace(sequence=kept.searchsorted(most.sequence))
+    posed = replace(posed, workload=workload.only(kept, is_committed), menu_row=menu_row[kept], start=start)
+    if not missed:
+        return posed
+    return BreakingWorkload(
+        **vars(replace(posed, is_typed=False)),
+        weight=_weights(missed)[kept],
+        are_late=is_late[kept],
+        is_fewest=bool(most.bound <= weight[rows].sum()),
     )
-    lots, misses, deadline, backlog = [], [], 0.0, 0.0
-    for length, quantity, due, latest in (lot for lot in to_make if lot[0] > 0):
-        allowed = float(plant.capacity(on_line, latest)[0])
-        misses.append((length - load.room_by(allowed), min(float(latest), max(timeline.production_end, due))))
-        deadline = max(allowed, deadline, load.earliest_finish(length, plant.tolerance))
-        load = load.with_lot(length, deadline)
-        backlog = deadline if deadline > allowed else backlog
-        charged = plant.charged_lateness(on_line, deadline, due)[0]
-        lots.append((length, deadline, tardiness_penalty(book.tardiness_cost[order] * quantity, charged)))
-    missing, due = max(misses, default=(0.0, float(limit[0])))
-    promise = BrokenPromise(order, due, max(float(missing), 0.0), plant.names[line])
-    if deadline > plant.total_capacity[line] + plant.tolerance:
-        return _Placing(np.inf, missing, row, line, promise, [], load)
-    finish = float(plant.time_at(on_line, deadline, "finish")[0])
-    return _Placing(finish, missing, row, line, promise, lots, load, backlog)
 
 
-def _with_placings(posed: MenuWorkload, kept: Ints, broken: Ints, placings: list[_Placing]) -> MenuWorkload:
-    """Broken promises lose their own options. Those that can be made late get one for each lot."""
-    workload, book = posed.workload, posed.problem.arrays
-    stays = np.flatnonzero(~np.isin(workload.options.order, broken[book.is_agreed[broken]]))
-    is_committed, rank = workload.is_committed.copy(), workload.rank.tolist()
-    is_committed[broken] = False
-    added, added_rows = [], []
-    for placing in placings:
-        order = placing.promise.order
-        is_committed[order] = True
-        *first, (length, deadline, penalty) = placing.lots
-        added.append((order, placing.line, length, deadline, posed.menu.profit[placing.row] - penalty))
-        for length, deadline, penalty in first:
-            added.append((len(rank), placing.line, length, deadline, -penalty))
-            rank.append(len(rank))
-        added_rows += [placing.row] * len(placing.lots)
-    orders, lines, lengths, deadlines, values = np.array(added, dtype=float).reshape(-1, 5).T
-    late = Options(orders.astype(np.intp), lines.astype(np.intp), lengths, 0 * lengths, deadlines, values, 0 * values)
-    options = Options.joined([workload.options.take(stays), late])
-    menu_row = np.concatenate([posed.menu_row[stays], np.array(added_rows, dtype=np.intp)])
-    in_start = np.concatenate([np.isin(stays, kept), np.ones(len(late), dtype=bool)])
-    by_order = np.argsort(options.order, kind="stable")
-    is_committed = np.append(is_committed, np.ones(len(rank) - len(is_committed), dtype=bool))
-    workload = replace(workload, options=options.take(by_order), is_committed=is_committed, rank=np.array(rank))
-    start = workload.by_deadline(np.flatnonzero(in_start[by_order]))
-    backlog = {placing.line: placing.backlog for placing in sorted(placings, key=lambda each: each.backlog)}
-    return replace(posed, workload=workload, menu_row=menu_row[by_order], start=start, backlog=backlog)
+def _weights(aims: list[tuple[Bools, Bools]]) -> Floats:
+    """By option. Meeting an aim for one order outweighs meeting all the lesser ones."""
+    units = np.cumprod([1.0, *(1 + orders.sum() for orders, _ in aims[:-1])])
+    return np.asarray(np.sum([unit * meets for unit, (_, meets) in zip(units, aims, strict=True)], axis=0))
+
+
+def _with_late_options(posed: MenuWorkload, value: Floats) -> tuple[Workload, Ints, Bools]:
+    """Each promise may also be made late, on its agreed quantity. Returns also each option's row of the menu, and
+    whether it is late.
+    """
+    problem, book, menu, options = posed.problem, posed.problem.arrays, posed.menu, posed.workload.options
+    rows = np.flatnonzero((book.is_committed & book.is_agreed)[menu.order] & (menu.machine_time > 0))
+    rows = rows[book.extra(menu.order[rows], menu.quantity[rows]) == 0]
+    late, row = late_options_of(problem, menu.take(rows), value[rows])
+    by_order = np.argsort(np.append(options.order, late.order), kind="stable")
+    both, menu_row = Options.joined([options, late]).take(by_order), np.append(posed.menu_row, rows[row])[by_order]
+    workload = replace(posed.workload, options=both.changed(), stock=stock_of(problem, menu.take(menu_row)))
+    return workload, menu_row, by_order >= len(options)

@@ -1,0 +1,1 @@
+"""Prices for machine time, and the bounds that they prove."""

@@ -1,0 +1,1 @@
+"""What the bounds, the models and the search all work on."""

@@ -1,0 +1,108 @@
+"""All the tuning of the bounds and the search.
+
+Effort is counted in *work*, never in seconds, so that a run repeats exactly. A unit is one label passing one stage of a
+beam, and a core does some ten million in a second. A pair of numbers is a least and a most.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Periods.
+    most_marks: int = 1500
+    marks_on_a_line: tuple[int, int] = (32, 160)
+    late_periods: tuple[int, int] = (12, 32)
+    fewest_lots_for_slopes: int = 30
+    rises_on_a_line: tuple[int, int] = (4, 24)
+    most_placements: int = 700_000
+
+    # Smoothing. Temperatures are shares of an order's stake, and the window is a number of them.
+    columns_without_smoothing: int = 2000
+    temperatures: tuple[float, ...] = (1e-2, 2e-3, 4e-4, 8e-5)
+    most_samples: int = 3
+    warm_window: float = 8.0
+    smoothing_sample: int = 80_000
+    smoothing_iterations: int = 60
+
+    # The LP. It has `settled` within this share of the bound, and prices that are further off than `wild` are no guide.
+    columns: int = 1000
+    columns_if_near: int = 200
+    most_columns: int = 6000
+    most_lp_rounds: int = 6
+    settled: float = 5e-6
+    wild: float = 1e-2
+
+    # Rounds. Each step of a round gets the round's work.
+    first_work: float = 7e5
+    first_work_for_an_order: float = 2000
+    work_growth: float = 2.0
+    most_round_work: float = 1e8
+
+    # The names of steps to leave out, for an ablation.
+    without: tuple[str, ...] = ()
+
+    # Stopping. A small book is worth more work, since it may yet be proven.
+    small_book: int = 16
+    proof_work: float = 5e7
+    least_work: float = 1.6e7
+    small_book_least_work: float = 1e8
+    wide_gap: float = 2.5e-3
+    least_gain: float = 1e-4
+    least_closing: float = 0.3
+    hurried_work: float = 1e7
+    hurried_work_for_an_order: float = 2e5
+
+    # The beam. Its choices are ranked by reduced cost, in which the choice of line, or of rejection, has this weight.
+    most_steps: int = 200_000
+    weight_of_the_line: float = 0.1
+    first_choices: int = 800
+    choices_growth: float = 1.4
+    most_choices: int = 30_000
+    widths: tuple[int, int] = (30, 200_000)
+    first_width: int = 100
+    width_growth: float = 3.0
+    cells_for_a_label: int = 10
+    cells_in_a_row: tuple[int, int] = (200, 4000)
+    most_cells: int = 10_000_000
+    most_children: int = 1_000_000
+
+    # Assignment first.
+    most_orders_to_assign: int = 250
+    most_placements_to_assign: int = 150_000
+    work_for_an_assigned_order: float = 50
+    most_assignments: int = 100_000
+    cut_shifts: tuple[float, ...] = (0.0, -0.03, 0.03, -0.1, 0.1, -0.3, 0.3, -0.6, -1.0, 1.0, 4.0, 100.0)
+    cut_stretches: tuple[float, ...] = (1.0, 0.7, 1.4, 0.3, 2.5)
+    most_cuts: int = 100
+    set_choices: int = 400
+    set_choices_growth: float = 2.5
+    set_width: int = 200
+    set_width_growth: int = 5
+    set_tries: int = 4
+    tries_before_branching: int = 2
+    orders_worth_an_lp: int = 6
+    branch_width: int = 500
+
+    # Neighbourhoods.
+    fewest_lots: int = 7
+    neighbourhood_options: int = 600
+    neighbourhood_options_for_a_lot: int = 8
+    neighbourhood_choices: int = 1500
+    neighbourhood_width: int = 150
+    neighbourhood_width_growth: float = 1.6
+    neighbourhood_assignments: int = 300
+
+    # Annealing. The first temperature is this quantile of what random moves lose, and `cooling` divides it in the end.
+    most_lots_to_anneal: int = 400
+    fewest_orders_to_bundle: int = 30
+    lots_in_a_bundle: int = 6
+    most_bundles: int = 500
+    bundle_cells: int = 384
+    heat_quantile: float = 0.25
+    cooling: float = 30.0
+
+    # Exact methods for a small book without a list.
+    most_orders_for_subsets: int = 16
+    most_options_for_highs: int = 3000
+    highs_nodes: int = 1000

@@ -1,0 +1,1 @@
+"""The one search, and the steps that it takes in turn."""
