@@ -68,7 +68,9 @@ def test_months_are_added_up_by_season(header, when):
     assert "added up from 1 April to 31 July for 2024, 2025, 2026" in warnings
 
 
-@pytest.mark.parametrize("header", [lambda y, m: datetime(y, m, 1), lambda y, m: f"{datetime(y, m, 1):%b %Y}"])
+@pytest.mark.parametrize(
+    "header", [lambda y, m: datetime(y, m, 1), lambda y, m: f"{datetime(y, m, 1):%b %Y}", "{1}/15/{0}".format]
+)
 def test_months_across_the_columns(header):
     rows = [["Retailer", *(header(*at) for at in MONTHS)], *([n, *(sold(n, *at) for at in MONTHS)] for n in "AB")]
     assert seasons(rows)[0] == SEASONS
@@ -127,6 +129,19 @@ def test_subtotals_and_labels_that_are_not_repeated():
     assert seasons([header, *outline[:36], ["A Total", None, 7], *outline[36:], ["Total", None, 9]])[0] == SEASONS
 
 
+def test_cash_sales_and_a_season_of_returns():
+    rows = [*monthly(mid_month), [None, datetime(2025, 5, 2), 9], ["B", datetime(2025, 5, 2), -100]]
+    found, warnings = seasons(rows)
+    assert found == [SEASONS[0], (40, 0, 40)]
+    assert "more returns than sales counts as 0" in warnings
+
+
+def test_dates_that_no_order_needs_stop_nothing():
+    problem = read_problem(book(History=monthly(mid_month)))
+    assert problem == read_problem(book())
+    assert "are not used" in problem.warnings[0]
+
+
 def test_whole_seasons_keep_their_reading_beside_a_date():
     rows = [["Retailer", "Season", "Date", "Sales"], *([n, y, datetime(y, 12, 31), y] for n in "AB" for y in YEARS)]
     assert seasons(rows)[0] == [YEARS] * 2
@@ -142,6 +157,8 @@ def test_what_cannot_be_placed_is_refused():
     assert "longer than a year" in faults(with_history(rows, {"Season end": datetime(2028, 6, 1)}))["History!B1"]
     for cell in (None, "spring", 7):
         assert list(faults(with_history([*rows, ["B", cell, 5]]))) == ["History!B74"]
-    assert "add up to -60" in faults(with_history([*rows, ["B", datetime(2025, 5, 2), -100]]))["History!A38"]
+    named = monthly(lambda y, m: [f"{datetime(y, m, 1):%B}"], ["Season"], MONTHS[3:7])
+    assert "History!B2" in faults(with_history(named))
+    assert "History!B1" in faults(with_history([["Retailer", "4/1/2025", "5/1/2025"], ["A", 1, 2], ["B", 1, 2]]))
     assert list(faults(with_history([*rows[:37], ["B", datetime(2025, 1, 2), 5]]))) == ["Orders!H3"]
     assert set(faults(with_history(monthly(lambda y, m: [m], ["Month"])))) >= {"History!B2"}

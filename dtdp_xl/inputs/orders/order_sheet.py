@@ -95,8 +95,7 @@ class OrderSheet:
             return []
         columns, tables, setup, findings = self._columns, self._tables, self._setup, self._findings
         curves = read_curves(tables[SEASON], columns.identities("product"), setup, findings) if SEASON in tables else {}
-        retailers = columns.identities("retailer")
-        history = read_history(tables[HISTORY], retailers, setup.timeline, findings) if HISTORY in tables else {}
+        history = read_history(tables[HISTORY], columns, setup.timeline, findings) if HISTORY in tables else {}
         if history and (factor := self._changes.factors.get(ORDERS["mean_demand"], -1)) >= 0:
             self._changes.multiplied.add("mean_demand")
             for record in history.values():

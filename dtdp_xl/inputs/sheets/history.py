@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.schema.demand import HISTORY
+from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.past_seasons import Sale, season_sales
 from dtdp_xl.inputs.sheets.sale_dates import find_dates, period_of, read_periods
 from dtdp_xl.inputs.table.column import Column
@@ -18,8 +19,9 @@ from dtdp_xl.inputs.table.merges import with_labels_repeated
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.total_words import TOTAL_WORDS, label_words
 from dtdp_xl.inputs.text.names import Match, identity, vocabulary, words
-from dtdp_xl.inputs.text.parse import as_name, as_text, holds_value, is_blank
+from dtdp_xl.inputs.text.parse import Convention, as_name, as_text, holds_value, is_blank
 from dtdp_xl.inputs.text.periods import Period
+from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.model.timeline import Timeline
 
@@ -48,9 +50,14 @@ class Record:
 
 
 def read_history(
-    table: Table, known: Collection[str], timeline: Timeline | None, findings: Findings
+    table: Table, orders: OrderColumns, timeline: Timeline | None, findings: Findings
 ) -> dict[tuple[str, str], Record]:
-    """Records by the `identity` of retailer and product. `known` holds the retailers on Orders."""
+    """Records by the `identity` of retailer and product."""
+    known = orders.identities("retailer")
+    demands = zip(*map(orders.of, ("distribution", "mean_demand", "order_quantity")), strict=True)
+    if not any(given[0] is Distribution.HISTORY or given == (None, None, None) for given in demands):
+        # Dates that no order needs are not placed, and so stop nothing.
+        timeline = None
     is_long = table.number_of("sales") is not None
     seasons = [] if is_long else [number for number, cell in table.others.items() if _names_season(cell)]
     if not table.has_columns(findings, "retailer", *(["sales"] * (not seasons))):
@@ -70,8 +77,11 @@ def read_history(
 
 def _is_data(table: Table, row: int, seasons: Sequence[int], known: Collection[str]) -> bool:
     filled = sum(not is_blank(table.grid.cell(row, number)) for number in (*table.matches, *seasons))
-    # A retailer may be called Total.
     name = identity(as_name(table.grid.cell(row, table.number_of("retailer") or 0)))
+    # A list of invoices has cash sales, which are no order's.
+    if not name and table.number_of("date") is not None:
+        return False
+    # A retailer may be called Total.
     return (filled > 1 or table.has_values(row)) and (name in known or not table.is_labelled_total(row))
 
 
@@ -101,7 +111,8 @@ class _Sheet:
         if "date" in self._columns:
             self._findings.warn(self._columns["date"].header, "Date is not used, since each column says when it sold.")
         self._refuse_repeats([""] * len(self._rows), "retailer", "each order once")
-        periods = [period_of(header) for header in headers[: len(columns)]]
+        convention = Convention.of(headers)
+        periods = [period_of(header, convention) for header in headers[: len(columns)]]
         entries = [
             _Entry(name, period, amounts[index], column, index)
             for index, name in enumerate(self._names)
@@ -110,13 +121,12 @@ class _Sheet:
         ]
         if not _are_close(entries, _SHORTEST_SEASON):
             self._add_seasons(entries)
-        elif all(periods):
-            self._add_dated(entries, timeline, columns[0].header)
-        else:
-            column = columns[periods.index(None)]
-            header = headers[periods.index(None)]
-            self._findings.expect(column.header, "Header", header, "a date or a month, as the other columns have")
-            self._add_seasons(entries)
+            return
+        for column, header, period in zip(columns, headers, periods, strict=False):
+            if timeline and (not period or convention.leaves_open(header)):
+                self._findings.expect(column.header, "Header", header, "a date or a month, such as 2025-04")
+                timeline = None
+        self._add_dated(entries, timeline, columns[0].header)
 
     def read_long(self, timeline: Timeline | None) -> None:
         sales, years = self._columns["sales"], self._read("season")
@@ -139,14 +149,16 @@ class _Sheet:
         has_seasons = all(year for _, year in seasons) and len(set(seasons)) == len(seasons)
         dates = self._columns.get("date")
         if dates and any(dates.cells) and not has_seasons:
-            dated = entries(self._periods(dates, years))
+            dated = entries(self._periods(dates, years, timeline))
             # On a numeric clock, one date a year can only name the seasons.
             if not timeline or timeline.calendar or _are_close(dated, _YEAR_APART):
                 return self._add_dated(dated, timeline, dates.header)
         elif "season" in self._columns:
-            dated = entries([period_of(cell) for cell in self._columns["season"].cells])
+            # April and May are no seasons either, though they lack a year.
+            cells = self._columns["season"].cells
+            dated = entries([period_of(c) or (None if holds_value(c) else period_of(f"2001 {c}")) for c in cells])
             if _are_close(dated, _SHORTEST_SEASON):
-                dated = entries(self._periods(self._columns["season"], years))
+                dated = entries(self._periods(self._columns["season"], years, timeline))
                 return self._add_dated(dated, timeline, self._columns["season"].header)
         self._refuse_repeats(years, "season", "each season of an order once, or a column Date to add up by")
         return self._add_seasons(entries([None] * len(amounts)))
@@ -166,13 +178,14 @@ class _Sheet:
             and any(TOTAL_WORDS.intersection(label_words(as_name(cells[index]))) for cells in labels)
         }
 
-    def _periods(self, column: Column, years: Sequence[Any]) -> list[Period | None]:
+    def _periods(self, column: Column, years: Sequence[Any], timeline: Timeline | None) -> list[Period | None]:
+        findings = self._findings if timeline else self._findings.aside()
         cells = [cell if name else None for name, cell in zip(self._names, column.cells, strict=True)]
         header = self._table.grid.cell(self._table.header_row, column.number)
-        periods = read_periods(replace(column, field=HISTORY["date"], cells=cells), header, years, self._findings)
+        periods = read_periods(replace(column, field=HISTORY["date"], cells=cells), header, years, findings)
         for index, (name, period) in enumerate(zip(self._names, periods, strict=True)):
             if name and period is None:
-                column.expect(self._findings, index, "a date, or a month such as 2025-04, to place the sales by")
+                column.expect(findings, index, "a date, or a month such as 2025-04, to place the sales by")
         return [period if is_given(period) else None for period in periods]
 
     def _refuse_repeats(self, years: Sequence[Any], name: str, expected: str) -> None:
@@ -205,12 +218,6 @@ class _Sheet:
             record = self.records[name]
             record.is_refused |= sums is None
             record.sales = sums[name] if sums else []
-            if min(record.sales, default=0) < 0:
-                message = (
-                    f"The sales that start here add up to {min(record.sales):,.10g} in one season; expected 0 or more."
-                )
-                self._findings.refuse(record.place, message)
-                record.is_refused = True
 
 
 def _are_close(entries: Iterable[_Entry], days: int) -> bool:

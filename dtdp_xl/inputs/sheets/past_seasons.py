@@ -69,7 +69,9 @@ class _Seasons:
         if not sums.keys() >= set(since):
             message = "Where an order has sales in one season and none in a later one, that season counts as 0."
             findings.warn(Place(sales[0].place.sheet), message)
-        return [round(sums[age], 9) for age in since]
+        if any(sums[age] < 0 for age in since):
+            findings.warn(Place(sales[0].place.sheet), "A season with more returns than sales counts as 0.")
+        return [max(round(sums[age], 9), 0.0) for age in since]
 
     def complete(self, header: Place, findings: Findings) -> list[int]:
         """Oldest first, less those within which the sheet starts or ends, going by its gaps and the other years."""

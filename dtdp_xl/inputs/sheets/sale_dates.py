@@ -12,7 +12,7 @@ from dtdp_xl.inputs.table.findings import REFUSED, Findings
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.dates import dateline, packed_date
 from dtdp_xl.inputs.text.names import Match, key
-from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.inputs.text.parse import Convention, as_text
 from dtdp_xl.inputs.text.periods import Period, period_named
 
 # What a bare number counts, by its column's header.
@@ -32,10 +32,10 @@ def find_dates(table: Table, rows: Sequence[int]) -> None:
             return
 
 
-def period_of(cell: Cell) -> Period | None:
+def period_of(cell: Cell, convention: Convention | None = None) -> Period | None:
     """A look at one cell, which takes a date with two meanings as either."""
     found = dateline(cell) if isinstance(cell, str) else None
-    day = found.value(day_first=True) if found else cell
+    day = found.value(day_first=not convention or convention.day_first is not False) if found else cell
     return _one_day(day) if isinstance(day, date) else period_named(as_text(cell))
 
 
