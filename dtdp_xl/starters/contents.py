@@ -173,7 +173,7 @@ CONTENTS: dict[Starter, Content] = {
         _DATED_SETTINGS
         | {"production_start": date(2027, 2, 8), "season_start": date(2027, 4, 5)}
         | {"production_end": date(2027, 5, 28), "season_end": date(2027, 9, 5), "hours_per_day": 16}
-        | {"setups": "per order", "split_delivery": "yes", "second_delivery_cost": 450}
+        | {"split_delivery": "yes", "second_delivery_cost": 450}
         | {"company_name": "Thornbury Vale Plastics", "currency": "GBP"},
         {
             ORDERS: (_PLANT_COLUMNS, _PLANT_ORDERS),
