@@ -140,6 +140,46 @@ def test_the_rows_go_inside_a_table_and_take_its_formula(solved, send, has_total
     assert set(column(sheet, "J", 6)[1:]) == {value["formula"]}
 
 
+@in_files
+def test_a_tables_formula_goes_on_under_a_row_in_which_it_was_overtyped(solved, send):
+    def prepare(_, sheet):
+        table(sheet, "A1:J3", {"header": "Value", "formula": "=C2*E2"})
+        sheet.write("J3", 5)
+
+    assert column(send(solved(prepare))["Replies"], "J", 6)[2:] == [5, "=C4*E4", "=C5*E5", "=C6*E6"]
+
+
+def test_the_sum_of_a_single_reply_takes_the_new_rows_in(solved, send):
+    path = solved(lambda _, sheet: sheet.write_formula("E3", "=SUM(E2)", None, 100), earlier=EARLIER[:1])
+    assert column(send(path)["Replies"], "E", 7)[6] == "=SUM(E2:E6)"
+
+
+@pytest.mark.parametrize("send", ["file", "win32"], indirect=True)
+def test_rows_made_ready_in_a_column_of_ours_move_down_and_stay_no_replies(solved, send):
+    def prepare(_, sheet):
+        for row in range(4, 9):
+            sheet.write_formula(f"F{row}", f'=IF(D{row}="","",D{row}-7)', None, " ")
+
+    path = solved(prepare)
+    edit_part(path, "xl/worksheets/sheet3.xml", b"<v> </v>", b"<v></v>")
+    sheet = send(path)["Replies"]
+    assert (column(sheet, "A", 6), sheet["F6"].is_date, sheet["F7"].value) == (NAMES, True, '=IF(D7="","",D7-7)')
+
+
+def test_a_list_under_a_title_gets_a_missing_column_beside_it(solved, send):
+    def prepare(book, sheet):
+        for row in range(3):
+            sheet.write_row(row, 0, [None] * len(HEADER), book.add_format())
+        sheet.write_formula("B1", "=SUM(G5:G6)", None, 200)
+        for row, values in enumerate([HEADER, *EARLIER], 3):
+            sheet.write_row(row, 2, values[:-1])
+        sheet.write_column("N4", ["Who to ring", *"PQRSTU"])
+
+    sheet = send(solved(prepare))["Replies"]
+    assert (column(sheet, "C", 9)[3:], sheet["B1"].value) == (NAMES, "=SUM(G5:G9)")
+    assert (sheet["K4"].value, sheet["K9"].value[:2], sheet["N10"].value) == ("Reference", "Q-", "U")
+
+
 @pytest.mark.parametrize("has_total", [False, True])
 def test_an_empty_table_is_filled_from_its_first_row(solved, send, has_total):
     path = solved(lambda _, sheet: table(sheet, f"A1:I{2 + has_total}", total_row=has_total), earlier=[])

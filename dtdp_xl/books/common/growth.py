@@ -4,7 +4,8 @@ Every adapter follows these rules, which are those of a person at the keyboard. 
 they are. Whole rows are inserted only above something that is in the way, such as a total.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -17,6 +18,8 @@ from dtdp_xl.errors import InputError
 
 # A row and a column.
 Spot: TypeAlias = tuple[int, int]
+# What AutoSum writes under a list of one row.
+_SUM_OF_ONE_CELL = r"((?:SUM|AVERAGE|COUNTA?|MAX|MIN)\(|SUBTOTAL\(\d+,)(\$?[A-Z]{{1,3}}\$?{row})\)"
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,16 @@ class Growth:
             is_whole = area.top <= self.rows.first_row and not is_running
             return area._replace(bottom=self.rows.area.bottom) if is_whole or is_beneath else area
 
+        if is_beneath and self.model == self.rows.first_row:
+            formula = re.sub(_SUM_OF_ONE_CELL.format(row=self.model + 1), r"\1\2:\2)", formula)
         return rewritten(formula, stretch)
+
+    def table_formulas(self, table: Area, calculated: Mapping[int, str]) -> Iterator[tuple[int, int, str]]:
+        """What a table over the list gives each new cell of its `calculated` columns, should that still be empty."""
+        new = self.rows.area
+        for column in calculated.keys() - self.rows.stated if table.top < new.top <= table.bottom + 1 else ():
+            for row in range(new.top, new.bottom + 1) if column in self.columns else ():
+                yield row, column, copied(calculated[column], row - table.top - 1)
 
     def cannot_move(self, thing: str) -> InputError:
         return refusal(

@@ -21,7 +21,7 @@ from dtdp_xl.books.ooxml.moving import cell_formulas, forget_result, make_room, 
 from dtdp_xl.books.ooxml.sheet import stored_width
 from dtdp_xl.books.ooxml.sheet_data import cell_content
 from dtdp_xl.books.ooxml.styles import StyleSheet
-from dtdp_xl.books.ooxml.tables import grow_tables, has_total
+from dtdp_xl.books.ooxml.tables import calculated_columns, grow_tables, has_total
 from dtdp_xl.cells.additions import added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
 from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import Area, Page, Style, Value
@@ -109,6 +109,11 @@ class SheetAddition:
             self._rows[row].attrib.pop("hidden", "")
         for column in growth.columns:
             self._take_after_model(growth, column)
+        for table in map(self._edit.peek, self._tables):
+            area = Area.at(table.get("ref", ""))
+            for row, column, formula in growth.table_formulas(area, calculated_columns(table)):
+                if not len(cell := self._cell(row, column)):
+                    add_child(cell, "f").text = formula
         return growth.moved_grid(grid)
 
     def _take_after_model(self, growth: Growth, column: int) -> None:

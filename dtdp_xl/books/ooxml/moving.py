@@ -11,6 +11,7 @@ from dtdp_xl.cells.grid import address
 from dtdp_xl.cells.page import MOST_ROWS, Area
 
 _FORMULAS = ("f", "formula", "formula1", "formula2", "calculatedColumnFormula", "totalsRowFormula", "definedName")
+_RESULT = "string(../*[local-name() = 'v'])"
 # The parts of a sheet that say where they lie on it.
 _PLACED = ("table", "comments", "threadedComment", "drawing")
 _IMMOVABLE = {"pivotTable": "a pivot table", "ctrlProp": "a form control", "control": "a control"}
@@ -101,18 +102,24 @@ def _follow(root: Element, growth: Growth, *, is_local: bool) -> bool:
     for element in root.iter(*(f"{{*}}{tag}" for tag in _FORMULAS)):
         spot, old = _spot_of(element), element.text or ""
         # A rule or a table's column has one formula for all its rows, as if it stood in the first.
-        is_placed = is_local and not element.xpath("ancestor::*[local-name() = 'sparklineGroup']")
+        is_placed = is_local and not _is_summary(element)
         new = growth.followed(old, (spot or growth.first_cell) if is_placed else None, is_local=is_local)
         if new != old:
             element.text, has_changed = new, True
         is_stale = new != old or (is_local and spot is not None and spot[0] >= growth.rows.area.top)
-        if spot and is_stale and ":" not in element.get("ref", ""):
+        # A row that is made ready for a later quote must go on looking empty.
+        is_idle = is_local and spot is not None and spot[0] > growth.rows.area.bottom and not element.xpath(_RESULT)
+        if spot and is_stale and not is_idle and ":" not in element.get("ref", ""):
             forget_result(element)
     for source in root.iterfind(".//{*}worksheetSource[@ref]"):
         if source.get("sheet", "").casefold() == growth.title.casefold():
             source.set("ref", growth.followed(source.get("ref", ""), is_local=True))
             has_changed = True
     return has_changed
+
+
+def _is_summary(formula: Element) -> bool:
+    return local_name(formula) == "totalsRowFormula" or next(formula.iterancestors("{*}sparkline"), None) is not None
 
 
 def validated_areas(root: Element) -> list[Area]:

@@ -23,6 +23,13 @@ def grow_tables(edit: PackageEdit, parts: Sequence[str], values: Values, merges:
     return list(areas.values())
 
 
+def calculated_columns(table: Element) -> dict[int, str]:
+    """By the sheet's column, the formula that the table gives a new row, as it reads in its first."""
+    columns = enumerate(table.iterfind("{*}tableColumns/{*}tableColumn"), Area.at(table.get("ref", "")).left)
+    formulas = {number: column.find("{*}calculatedColumnFormula") for number, column in columns}
+    return {at: one.text for at, one in formulas.items() if one is not None and one.text and not one.get("array")}
+
+
 def has_total(table: Element) -> bool:
     return table.get("totalsRowCount", "0") != "0"
 

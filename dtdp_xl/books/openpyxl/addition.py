@@ -71,6 +71,13 @@ class LoadedAddition:
                 # An array over several cells cannot be repeated in each.
                 elif ":" not in model.value.ref:
                     cell.value = ArrayFormula(cell.coordinate, text)
+        for table in sheet.tables.values():
+            area = Area.at(table.ref)
+            own = {at: column.calculatedColumnFormula for at, column in enumerate(table.tableColumns, area.left)}
+            calculated = {at: one.attr_text for at, one in own.items() if one and one.attr_text and not one.array}
+            for row, column, text in growth.table_formulas(area, calculated):
+                if (cell := sheet.cell(row + 1, column + 1)).value is None:
+                    cell.value = f"={text}"
 
     def _put(self, row: int, column: int, value: Value, style: Style) -> None:
         cell = self._sheet.cell(row, column)

@@ -100,8 +100,10 @@ def _follow_rules(sheet: Any, growth: Growth, *, is_local: bool) -> None:
     for rule in sheet.data_validations.dataValidation:
         rule.formula1, rule.formula2 = followed(rule.formula1), followed(rule.formula2)
     for column in (column for table in sheet.tables.values() for column in table.tableColumns):
-        for formula in filter(None, (column.calculatedColumnFormula, column.totalsRowFormula)):
-            formula.attr_text = followed(formula.attr_text)
+        if calculated := column.calculatedColumnFormula:
+            calculated.attr_text = followed(calculated.attr_text)
+        if total := column.totalsRowFormula:
+            total.attr_text = total.attr_text and growth.followed(total.attr_text, is_local=is_local)
     # These are kept by their addresses, so they are listed anew.
     formats, sheet.conditional_formatting = sheet.conditional_formatting, ConditionalFormattingList()
     for cells in formats:
