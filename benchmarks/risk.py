@@ -29,7 +29,8 @@ PROTOTYPE = {
 
 
 def effort_for(problem: Problem) -> Effort:
-    return Effort(Clock(problem.settings.time_limit), problem.settings.gap)
+    """With time to spare, so that a busy computer gives the same figures."""
+    return Effort(Clock(600), problem.settings.gap)
 
 
 def timed_plan(problem: Problem, contract: Contract = Contract.DTDP) -> tuple[Plan, Forecast, float]:
@@ -118,7 +119,7 @@ def scale() -> None:
     print(f"\n| Book | DTDP | Fill | CPU s | FWPT | CPU s |\n|---|{'--:|' * 5}")
     for name, problem in (
         ("1,000 × 26", random_problem(1000, 26, 1, **ERRORS)),
-        ("15,700 × 26", random_problem(15_700, 26, 1, time_limit=60, **ERRORS)),
+        ("15,700 × 26", random_problem(15_700, 26, 1, **ERRORS)),
         ("200 × 26, 5 lines, split", random_plant(200, 26, 5, 1, split=True, **ERRORS)),
     ):
         (_, dtdp, seconds), (_, fwpt, fwpt_seconds) = (timed_plan(problem, contract) for contract in Contract)

@@ -166,7 +166,7 @@ def _add_fill(page: Page, solution: Solution) -> None:
 
 def _add_assumptions(page: Page, solution: Solution) -> None:
     if solution.problem.assumptions:
-        _add_heading(page, ["Taken from Settings, where an order gives no figure", None, None, None])
+        _add_heading(page, ["Figures taken from Settings", None, None, None])
     for label, words in solution.problem.assumptions:
         layout.add_note(page, f"{label}: {words}", TEXT)
 

@@ -75,6 +75,8 @@ def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Itera
     # Nothing can be done about what has shipped, and a counter-offer is the retailer's own choice.
     accepted = [planned for planned in accepted if not book.is_shipped[planned.order]]
     agreed = [planned for planned in accepted if book.is_agreed[planned.order] and not book.is_held[planned.order]]
+    # On market terms or better, the quantity is the retailer's own choice too.
+    agreed = [one for one in agreed if one.price > book.market_price[one.order] or one.due > book.market_due[one.order]]
     least = book.floor - 2 * book.money_tolerance
     if under := [planned.order for planned in agreed if planned.retailer_profit < least[planned.order]]:
         yield f"{list_names(problem, under)}: the agreed terms leave the retailer less than market terms would."

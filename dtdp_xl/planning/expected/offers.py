@@ -1,6 +1,5 @@
 """Prices for a retailer who may refuse, and what each offer is then expected to earn."""
 
-
 import numpy as np
 
 from dtdp_xl.model.arrays import Floats, Ints

@@ -21,12 +21,13 @@ from dtdp_xl.model.replies import Terms
 from dtdp_xl.model.schedule import may_be_late
 from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.planning.expected import expected_profit, shortlist
+from dtdp_xl.planning.expected import expected_profit, valuing
 from dtdp_xl.planning.expected.expected_profit import plan_for_errors
 from dtdp_xl.planning.typed.best_plan import plan_as_typed
 from dtdp_xl.simulation.forecasts import forecast, judging_population
 from dtdp_xl.solve.control import Clock, Effort
 from tests.builders import thesis_order
+from tests.plants import recount, varied_works
 from tests.simulation.rough_books import ERRORS, rough_problem, with_settings
 
 
@@ -107,7 +108,7 @@ def test_the_plan_depends_on_the_book_alone_and_not_on_its_row_order():
 def test_a_shortlist_of_dates_loses_little(monkeypatch):
     problem = random_problem(20, 12, 2, **ERRORS)
     plan = planned(problem)[1]
-    monkeypatch.setattr(shortlist, "_WORK", 1)
+    monkeypatch.setattr(valuing, "_WORK", 1)
     short_plan = planned(problem)[1]
     assert short_plan.accepted != plan.accepted
     assert short_plan.expected_profit == pytest.approx(plan.expected_profit, rel=0.02)
@@ -116,7 +117,7 @@ def test_a_shortlist_of_dates_loses_little(monkeypatch):
 def test_commitments_keep_the_dates_that_the_shortlist_leaves_out(monkeypatch):
     """Each of these equal orders likes the same dates best, and they fit only if they take different ones."""
     orders = [thesis_order(f"R{number}", must_accept=True) for number in range(6)]
-    monkeypatch.setattr(expected_profit, "shortlist", lambda problem, offers, plan: offers.due == 100)
+    monkeypatch.setattr(valuing, "_shortlist", lambda problem, offers, plan: offers.due == 100)
     monkeypatch.setitem(expected_profit._SMALL_BOOK, Contract.DTDP, 0)
     plan = planned(Problem(orders, Timeline(0, 100, 600, 9000, 6), Settings(**ERRORS)))[1]
     assert len({each.due for each in plan.accepted}) == 6
@@ -134,9 +135,12 @@ def test_no_time_still_gives_a_plan_with_a_forecast_and_says_so(contract, orders
 
 
 def solved_before(problem, earlier, plan):
-    offers = {each.order: (row, Terms(each.price, each.due, each.quantity)) for row, each in enumerate(plan.accepted)}
+    offers = {
+        each.order: (row, Terms(each.price, each.due, each.quantity, each.first_quantity), each.line)
+        for row, each in enumerate(plan.accepted)
+    }
     shown = {
-        order.key: ShownOrder(offers[number][0], "accepted", offers[number][1])
+        order.key: ShownOrder(offers[number][0], "accepted", *offers[number][1:])
         if number in offers
         else ShownOrder(len(offers) + number, "rejected")
         for number, order in enumerate(earlier.orders)
@@ -158,3 +162,13 @@ def test_earlier_offers_stay_while_they_are_worth_as_much(pricing):
     shaken = with_settings(problem, waiting_error=0.4)
     afresh, again = planned(shaken)[1], planned(solved_before(shaken, problem, plan))[1]
     assert again.expected_profit == pytest.approx(afresh.expected_profit, rel=0.002)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("contract", Contract)
+def test_with_runs_stock_and_requests_neither_row_order_nor_solving_again_changes_an_offer(seed, contract):
+    problem = with_settings(varied_works(seed, 6, under_way=True), **ERRORS)
+    plan, backwards = planned(problem, contract)[1], replace(problem, orders=problem.orders[::-1])
+    assert plan.profit == pytest.approx(recount(problem, plan))
+    assert offers_of(backwards, planned(backwards, contract)[1]) == offers_of(problem, plan)
+    assert offers_of(problem, planned(solved_before(problem, problem, plan), contract)[1]) == offers_of(problem, plan)
