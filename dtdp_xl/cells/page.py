@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from dtdp_xl.cells.grid import address, column_letters
@@ -46,6 +47,7 @@ class Area(NamedTuple):
         return share_rows and self.left <= other.right and other.left <= self.right
 
 
+@cache
 def _column(letters: str) -> int:
     return sum(26**place * (ord(letter) - ord("A") + 1) for place, letter in enumerate(reversed(letters))) - 1
 

@@ -24,6 +24,7 @@ from dtdp_xl.report.wording import Units, price_format, say_count
 _ALWAYS = ("retailer", "product", "price", "due", "quantity", "valid_until", "reply", "reference")
 # The columns that the planner fills in.
 _ANSWERS = ("reply", "wanted_quantity")
+_CENTRED = ("contract", "line", "reference")
 _TO_FILL_IN = Style(fill="FFF8DC", align="center")
 # On a new sheet the list of replies also covers rows that the planner adds.
 _SPARE_ROWS = 200
@@ -112,9 +113,11 @@ def _row(problem: Problem, offer: Offer) -> dict[str, Value]:
 
 def _column(problem: Problem, field: Field, values: list[Value]) -> TableColumn:
     if field.kind is Kind.MONEY:
-        return TableColumn(field.label, values, price_format(values))
+        # Later rows take this format, so it must show any price.
+        prices = [value for value in values if value is not None]
+        return TableColumn(field.label, values, price_format([*prices, problem.settings.price_step]))
     formats = {Kind.MORNING: Units(problem.timeline).date_format, Kind.WHOLE: COUNT}
-    return TableColumn(field.label, values, formats.get(field.kind))
+    return TableColumn(field.label, values, formats.get(field.kind), is_centred=field.name in _CENTRED)
 
 
 def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
@@ -143,7 +146,7 @@ def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
         area = Area(top, number, bottom, number)
         # Under an earlier reply, a cell looks as that does.
         if is_new or top == first:
-            page.styles.append((area, column.style if column.number_format else Style(align="left")))
+            page.styles.append((area, column.style))
             page.styles += [(area, _TO_FILL_IN)] if field.name in _ANSWERS else []
         if field.name == "reply":
             listed = area if grid else area._replace(bottom=bottom + _SPARE_ROWS)
@@ -153,7 +156,7 @@ def _page(grid: Grid | None, columns: dict[Field, TableColumn]) -> Page:
     stated = {number for number in numbers.values() if number not in answers or _has_values(page, top, number)}
     page.new_rows = NewRows(Area(top, left, bottom, right), first, frozenset(stated))
     if not grid:
-        page.widths = [max(column.width, 12) for column in columns.values()]
+        page.widths = [max(column.width, len(column.title) + 3, 12) for column in columns.values()]
     return page
 
 

@@ -138,6 +138,7 @@ def test_the_rows_go_inside_a_table_and_take_its_formula(solved, send, has_total
     assert (log.ref, log.autoFilter.ref) == (f"A1:J{6 + has_total}", "A1:J6")
     assert column(sheet, "A", 7) == [*NAMES, "Total" if has_total else None]
     assert set(column(sheet, "J", 6)[1:]) == {value["formula"]}
+    assert send.is_live or sheet["E7"].value == ("=SUBTOTAL(109,Log[Quantity])" if has_total else None)
 
 
 @in_files

@@ -60,6 +60,11 @@ def copied(formula: str, down: int, across: int = 0) -> str:
     return rewritten(formula, shifted)
 
 
+def with_table_name(total: str, table: str) -> str:
+    """The formula of a totals row as Excel saves it. Some programs leave the name out, and LibreOffice needs it."""
+    return re.sub(r"^(=?SUBTOTAL\(\d+,)\[", lambda start: f"{start[1]}{table}[", total)
+
+
 def _is_on_a_sheet(area: Area) -> bool:
     return min(area) >= 0 and area.bottom < MOST_ROWS and area.right < MOST_COLUMNS
 

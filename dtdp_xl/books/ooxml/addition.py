@@ -3,6 +3,7 @@
 from bisect import bisect
 from copy import deepcopy
 from datetime import datetime
+from functools import cache
 
 from dtdp_xl.books.common.growth import Growth, growth_for
 from dtdp_xl.books.common.markup import (
@@ -13,7 +14,7 @@ from dtdp_xl.books.common.markup import (
     parse_tree,
 )
 from dtdp_xl.books.common.page_cells import format_over, is_quoted, painted_cells, style_for
-from dtdp_xl.books.common.references import copied
+from dtdp_xl.books.common.references import copied, with_table_name
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
 from dtdp_xl.books.ooxml.edit import PackageEdit
@@ -67,7 +68,7 @@ class SheetAddition:
 
     def __init__(self, edit: PackageEdit, part: str, title: str, styles: StyleSheet, dates: DateSystem) -> None:
         self._edit, self._part, self._title, self._styles, self._dates = edit, part, title, styles, dates
-        self._root = edit.tree(part)
+        self._root, self._index_of = edit.tree(part), cache(styles.index)
         self._tables = [link.target for link in edit.source.links(part) if link.kind == "table"]
         self._number_rows()
 
@@ -109,12 +110,17 @@ class SheetAddition:
             self._rows[row].attrib.pop("hidden", "")
         for column in growth.columns:
             self._take_after_model(growth, column)
+        self._fill_tables(growth)
+        return growth.moved_grid(grid)
+
+    def _fill_tables(self, growth: Growth) -> None:
         for table in map(self._edit.peek, self._tables):
             area = Area.at(table.get("ref", ""))
             for row, column, formula in growth.table_formulas(area, calculated_columns(table)):
                 if not len(cell := self._cell(row, column)):
                     add_child(cell, "f").text = formula
-        return growth.moved_grid(grid)
+            for total in self._rows[area.bottom].iterfind("{*}c/{*}f") if has_total(table) else ():
+                total.text = with_table_name(total.text or "", table.get("displayName", ""))
 
     def _take_after_model(self, growth: Growth, column: int) -> None:
         model = self._cell(growth.model, column)
@@ -165,7 +171,7 @@ class SheetAddition:
 
     def _style_index(self, own: int, value: Value, style: Style) -> int:
         if not own:
-            return self._styles.index(style, is_quoted=is_quoted(value))
+            return self._index_of(style, is_quoted=is_quoted(value))
         number_format = format_over(self._styles.number_format_of(own), value, style)
         return self._styles.variant(own, number_format, is_quoted=is_quoted(value))
 

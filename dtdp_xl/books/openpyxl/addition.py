@@ -10,7 +10,7 @@ from openpyxl.worksheet.table import TableColumn
 
 from dtdp_xl.books.common.growth import Growth, growth_for
 from dtdp_xl.books.common.page_cells import format_over, is_quoted, painted_cells, style_for
-from dtdp_xl.books.common.references import copied
+from dtdp_xl.books.common.references import copied, with_table_name
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.sheet import stored_width
 from dtdp_xl.books.openpyxl.cells import Painter, put_value
@@ -42,6 +42,7 @@ class LoadedAddition:
         if self._growth:
             make_room(sheet, self._growth)
             self._take_after_model(self._growth)
+            self._fill_tables(self._growth)
         for row, column, _, style in painted_cells(self._page):
             value = self._values.get((row, column))
             self._put(row + 1, column + 1, value, style_for(value, style))
@@ -71,6 +72,9 @@ class LoadedAddition:
                 # An array over several cells cannot be repeated in each.
                 elif ":" not in model.value.ref:
                     cell.value = ArrayFormula(cell.coordinate, text)
+
+    def _fill_tables(self, growth: Growth) -> None:
+        sheet = self._sheet
         for table in sheet.tables.values():
             area = Area.at(table.ref)
             own = {at: column.calculatedColumnFormula for at, column in enumerate(table.tableColumns, area.left)}
@@ -78,6 +82,10 @@ class LoadedAddition:
             for row, column, text in growth.table_formulas(area, calculated):
                 if (cell := sheet.cell(row + 1, column + 1)).value is None:
                     cell.value = f"={text}"
+            for column in range(area.left, area.right + 1) if table.totalsRowCount else ():
+                cell = sheet.cell(area.bottom + 1, column + 1)
+                if cell.data_type == "f" and isinstance(cell.value, str):
+                    cell.value = with_table_name(cell.value, table.displayName)
 
     def _put(self, row: int, column: int, value: Value, style: Style) -> None:
         cell = self._sheet.cell(row, column)
