@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
-from dtdp_xl.model.gaps import Gaps, Slots
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.money import tardiness_penalty
+from dtdp_xl.model.openings import Openings, Slots
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column, planned_routes
 from dtdp_xl.model.problem import Problem
@@ -79,7 +79,7 @@ class Room:
         deadline = self._problem.plant.capacity(line, book.ready_by(book.routes.order[route], due))
         for number, own in rows_by_group(line):
             lots = route[own], np.zeros(len(own)), book.routes.release[route[own]], deadline[own]
-            for rows, slots in self._gaps(number, without).slots(*lots):
+            for rows, slots in self._openings(number, without).slots(*lots):
                 space[own[rows]] = np.maximum(space[own[rows]], slots.space - slots.needs)
         return space
 
@@ -101,15 +101,15 @@ class Room:
             stays[without] = False
         return stays
 
-    def _gaps(self, line: int, without: Numbers) -> Gaps:
+    def _openings(self, line: int, without: Numbers) -> Openings:
         lots = np.flatnonzero((self._lots.line == line) & self._stays(without)[self._lots.place])
         if not self._is_pinned[lots].any():
             lots = lots[np.argsort(self._deadline[lots], kind="stable")]
-        return Gaps(self._problem, line, self._route[lots], self._work[lots], self._deadline[lots])
+        return Openings(self._problem, line, self._route[lots], self._work[lots], self._deadline[lots])
 
     def _fit_on(self, line: int, menu: Menu, without: Numbers) -> Fit:
         problem, book, plant = self._problem, self._problem.arrays, self._problem.plant
-        gaps, lines, contract = self._gaps(line, without), np.full(len(menu), line), self._plan.contract
+        openings, lines, contract = self._openings(line, without), np.full(len(menu), line), self._plan.contract
         first_work, last_work = book.lot_times(
             menu.route, menu.quantity, menu.first_quantity, self.stock(menu.order, without)
         )
@@ -121,7 +121,7 @@ class Room:
         # As one lot, or two that follow each other.
         first_binds = (first_work > 0) & (first_deadline + last_work < last_deadline)
         deadline = np.where(first_binds, first_deadline + last_work, last_deadline)
-        fit, _ = self._best(gaps, _Lots(menu.route, first_work + last_work, release, deadline, due, rate), last_by)
+        fit, _ = self._best(openings, _Lots(menu.route, first_work + last_work, release, deadline, due, rate), last_by)
         needs, space = (np.maximum(time - last_work * first_binds, 0.0) for time in (fit.needs, fit.space))
         fit.needs[:], fit.space[:], fit.by[:] = needs, space, np.where(first_binds, first_by, last_by)
 
@@ -129,16 +129,16 @@ class Room:
         split = np.flatnonzero((first_work > 0) & ~fit.fits & self._stays(without).any())
         route, due, rate = menu.route[split], due[split], rate[split]
         lots = _Lots(route, first_work[split], release[split], first_deadline[split], due, rate)
-        first, slot = self._best(gaps, lots, first_by[split])
+        first, slot = self._best(openings, lots, first_by[split])
         after = np.where(first.fits, slot.start, lots.release)
         lots = _Lots(route, last_work[split] + slot.delay, after, last_deadline[split], due, rate)
-        last, _ = self._best(gaps, lots, last_by[split])
+        last, _ = self._best(openings, lots, last_by[split])
         last.changeovers[:] += first.changeovers
         _put(fit, split, last, first.fits)
         _put(fit, split, first, ~first.fits)
         return fit
 
-    def _best(self, gaps: Gaps, lots: _Lots, by: Floats) -> tuple[Fit, Slots]:
+    def _best(self, openings: Openings, lots: _Lots, by: Floats) -> tuple[Fit, Slots]:
         """The cheapest slot that is in time, or else the one that lacks the least. A lot with no work needs none."""
         plant, count = self._problem.plant, len(by)
         line = self._problem.arrays.routes.line[lots.route]
@@ -152,7 +152,7 @@ class Room:
         made, never = np.flatnonzero(lots.work > 0), np.where(lots.work > 0, np.inf, 0.0)
         best = Slots(lots.work.copy(), np.zeros(count), never.copy(), never.copy(), np.zeros(count), lots.work.copy())
         loss, lack, earliest = never.copy(), never.copy(), never.copy()
-        for places, slots in gaps.slots(lots.route[made], lots.work[made], lots.release[made], lots.deadline[made]):
+        for places, slots in openings.slots(lots.route[made], lots.work[made], lots.release[made], lots.deadline[made]):
             rows, missing = made[places], slots.needs - slots.space
             own_loss = np.where(missing <= plant.tolerance, slots.cost + penalty(rows, slots.end), np.inf)
             is_better = np.where(own_loss == loss[rows], missing < lack[rows], own_loss < loss[rows])

@@ -25,7 +25,7 @@ from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import menu_for
 from dtdp_xl.solving import check_problem
 from tests.builders import thesis_order, thesis_problem
-from tests.plants import best_profit, recount, varied_plant
+from tests.plants import best_profit, recount, varied_plant, varied_works
 from tests.reference import Retailer
 
 MOST_CHOICES = 2_000
@@ -58,13 +58,22 @@ def test_plans_are_the_best_and_earn_what_they_claim(seed, under_way, contract):
     check_against_brute_force(replace(problem, settings=replace(problem.settings, method=method)), contract)
 
 
+@pytest.mark.parametrize("contract", Contract)
+@pytest.mark.parametrize("under_way", [False, True])
+@pytest.mark.parametrize("seed", range(16, 32))
+def test_so_are_those_with_requested_dates_runs_waits_and_stock(seed, under_way, contract):
+    problem = varied_works(seed, under_way=under_way)
+    method = "model-3" if seed % 3 == 0 else "search"
+    check_against_brute_force(replace(problem, settings=replace(problem.settings, method=method)), contract)
+
+
 def promised(name, due, quantity, **changes):
     terms = {"agreed_price": 0.7, "agreed_due": due, "agreed_quantity": quantity, "reply": "accepted"}
     return thesis_order(name, **terms | changes)
 
 
 def test_a_broken_promise_is_named_and_made_as_early_as_the_others_allow():
-    orders = [promised("A", 200, 60), promised("B", 220, 90), thesis_order("C")]
+    orders = [promised("A", 200, 60, tardiness_cost=0.003), promised("B", 220, 90), thesis_order("C")]
     problem = Problem(orders, replace(TIMELINE, today=100))
     solution = solve_problem(problem)
     for plan in solution.plans:

@@ -26,7 +26,7 @@ class Slots(Columns):
     delay: Floats
 
 
-class Gaps:
+class Openings:
     """There is one before each of a line's lots, and one after the last. It is as wide as the later lots can wait."""
 
     def __init__(self, problem: Problem, line: int, route: Ints, work: Floats, deadline: Floats) -> None:
@@ -56,21 +56,21 @@ class Gaps:
         for rows, is_open, pays, next_pays in self._kinds(self._book.family[routes.order[route]]):
             shift, next_cost = (full * next_pays - paid for full, paid in zip(self._full, self._paid, strict=True))
             closes = self._closes - shift
-            gaps = np.flatnonzero(is_open & (self._next_release <= closes + self._tolerance))
-            if not len(gaps):
+            openings = np.flatnonzero(is_open & (self._next_release <= closes + self._tolerance))
+            if not len(openings):
                 continue
             needs = work[rows] + routes.changeover_time[route[rows]] * pays
             space, place = _search(
-                self._opens[gaps], closes[gaps], needs - self._tolerance, release[rows], deadline[rows]
+                self._opens[openings], closes[openings], needs - self._tolerance, release[rows], deadline[rows]
             )
-            gap = gaps[np.minimum(place, len(gaps) - 1)]
-            start = np.where(place < len(gaps), np.maximum(self._opens[gap], release[rows]), np.inf)
-            cost = routes.changeover_cost[route[rows]] * pays + next_cost[gap]
-            delay = np.maximum(release[rows] - self._opens[gap], 0.0) + needs + np.maximum(shift[gap], 0.0)
+            opening = openings[np.minimum(place, len(openings) - 1)]
+            start = np.where(place < len(openings), np.maximum(self._opens[opening], release[rows]), np.inf)
+            cost = routes.changeover_cost[route[rows]] * pays + next_cost[opening]
+            delay = np.maximum(release[rows] - self._opens[opening], 0.0) + needs + np.maximum(shift[opening], 0.0)
             yield rows, Slots(needs, space, start, start + needs, cost, delay)
 
     def _kinds(self, family: Ints) -> Iterator[tuple[Ints, Bools, bool, Bools]]:
-        """Lots, the gaps that are alike for them, whether they pay a changeover there, and whether the next lots do."""
+        """Lots, openings that are alike for them, whether they pay a changeover there, and whether the next lots do."""
         always, is_in_run = np.ones(len(self._opens), dtype=bool), (self._before == self._after) & (self._after >= 0)
         for is_open in (~is_in_run, is_in_run):
             yield np.arange(len(family)), is_open, True, always
@@ -81,7 +81,7 @@ class Gaps:
 
 
 def _search(opens: Floats, closes: Floats, needs: Floats, release: Floats, deadline: Floats) -> tuple[Floats, Ints]:
-    """For each lot: the most time in any gap between its release and its deadline, and the first gap that holds it."""
+    """For each lot: the most time in any opening from its release to its deadline, and the first that holds it."""
     space, place = np.empty(len(needs)), np.empty(len(needs), dtype=np.intp)
     releases, group = np.unique(release, return_inverse=True)
     cut_short = np.searchsorted(np.maximum.accumulate(closes), deadline)
