@@ -24,9 +24,9 @@ _STEP = re.compile(
 )
 # Each picture's sheet, its printed page, and how much of its height is kept, as a share of its width.
 _PICTURES = {
-    "tutorial-summary": ("Summary", 1, 0.585),
+    "tutorial-summary": ("Summary", 1, 0.55),
     "tutorial-plan": ("Plan", 1, 1),
-    "tutorial-quote": ("Quotes", 3, 1),
+    "tutorial-quote": ("Quotes", 2, 1),
     "tutorial-walk-away": ("Walk-away", 1, 1),
     "tutorial-replies": ("Replies", 1, 1),
     "tutorial-changes": ("Changes", 1, 1),

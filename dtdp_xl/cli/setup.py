@@ -57,6 +57,5 @@ def _with_copies(copies: list["Page"], pages: list["Page"]) -> list["Page"]:
     by_name = {copy.name: copy for copy in copies}
     for page in pages:
         if (copy := by_name.setdefault(page.name, page)) is not page:
-            copy.rows += page.rows[len(copy.rows) :]
-            copy.styles += page.styles
+            copy.rows += filter(None, page.rows)
     return list(by_name.values())

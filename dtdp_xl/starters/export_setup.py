@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dtdp_xl.cells.grid import Grid
-from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.cells.page import Area, NewRows, Page, Style, Value
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.orders.rows import order_rows
 from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
@@ -19,7 +19,7 @@ from dtdp_xl.inputs.sheets.lookup import find_sheets, lent_sheets, unnamed
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given, some
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import identity, stated_units
-from dtdp_xl.inputs.text.parse import as_name
+from dtdp_xl.inputs.text.parse import as_name, is_blank
 from dtdp_xl.report import layout
 from dtdp_xl.report.wording import say_count
 from dtdp_xl.starters.contents import EXPORT_SETTINGS, SETTING_GROUPS, setting_field, setting_note
@@ -165,18 +165,26 @@ def _products_page(names: Sequence[str], given: Collection[str]) -> Page:
 
 
 def _add_products(grid: Grid, pages: dict[Sheet, Page], ordered: dict[str, str]) -> int:
-    """Puts those that the sheet lacks under its last row, and returns how many they are."""
+    """Puts those that the sheet lacks after its last product, and returns how many they are."""
     table = find_table(grid, PRODUCTS, Findings(), guessing=True)
     if not table or (number := table.number_of("product")) is None:
         return 0
     listed = _names_in(table, list(table.body()))
     new = [name for own, name in ordered.items() if own not in listed]
-    if new:
-        page = pages.setdefault(PRODUCTS, Page(grid.name, is_addition=True))
-        top = max(grid.rows) + 1
-        page.rows += [[] for _ in range(len(page.rows), top)]
-        page.rows += [[*[None] * number, name] for name in new]
-        page.styles.append((Area(top, number, len(page.rows) - 1, number), Style("@")))
+    if not new:
+        return 0
+    rows: list[list[Value]] = [[*[None] * number, name] for name in new]
+    if PRODUCTS in pages:
+        pages[PRODUCTS].rows += rows
+        return len(new)
+    named = (row for row in table.body() if not (is_blank(grid.cell(row, number)) or table.is_labelled_total(row)))
+    top, numbers = max(named, default=table.first_row - 1) + 1, [*table.matches, *table.others]
+    area = Area(top, min(numbers), top + len(new) - 1, max(numbers))
+    page = pages[PRODUCTS] = Page(grid.name, is_addition=True)
+    page.rows += [[] for _ in range(top)]
+    page.rows += rows
+    page.styles.append((area._replace(left=number, right=number), Style("@")))
+    page.new_rows = NewRows(area, table.first_row, frozenset([number]))
     return len(new)
 
 

@@ -87,11 +87,12 @@ def test_set_up_again_adds_only_the_new_products(tmp_path):
     set_up(path, "--in-place")
     book = openpyxl.load_workbook(path)
     book["Products"]["B2"] = 25
+    book["Products"].append(["Total", 25])
     book["Sheet"].append([4, "Cedar", "Bed", 5, 20, None, LINES[0][4]])
     book.save(path)
     assert set_up(path, "--in-place") == 0
     rows = [row[:2] for row in openpyxl.load_workbook(path)["Products"].values]
-    assert rows[1:] == [("Chair", 25), ("Table", None), ("Bed", None)]
+    assert rows[1:] == [("Chair", 25), ("Table", None), ("Bed", None), ("Total", 25)]
 
 
 def test_a_copied_cell_keeps_what_its_format_says(tmp_path):
