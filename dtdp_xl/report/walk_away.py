@@ -38,6 +38,8 @@ def walk_away_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     listed, note = orders[: _MOST_PRICES // len(dates)], _NOTE
     if problem.arrays.has_asked.any():
         note += " Dates before the one that an order asked for are blank too."
+    if problem.arrays.routes.changeover_time.any():
+        note += " With set-ups per run the estimates are rough, since one order can change the runs of the others."
     if len(listed) < len(orders):
         note += f" The first {len(listed):,} of {len(orders):,} open orders are shown."
     columns = _columns(problem, menu, plan, listed)
