@@ -60,9 +60,8 @@ def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -
                 f"and pays {say_money(other)} for lateness."
             )
         case Cause.CHANGEOVER:
-            return (
-                f"Does not pay for its set-up{on_line}: it earns {say_money(own)}, and that costs {say_money(other)}."
-            )
+            earns = f"on terms that fit it earns {say_money(own)}"
+            return f"Does not pay for its set-up{on_line}: {earns}, and the set-up costs {say_money(other)}."
         case Cause.OUTEARNED:
             when = f" before {units.say_time(reason.due)}" if has_date else ""
             return (
