@@ -29,8 +29,8 @@ _NEW = (Standing.ACCEPTED, Standing.COUNTER_TAKEN)
 class QuoteRow(NamedTuple):
     """A field that does not apply is None. `ready` and `first_ready` are when a late delivery is expected.
 
-    `is_open` marks an offer that awaits a reply and is planned on time. Its quantity is `guaranteed` unless its date
-    may be missed at a penalty.
+    `is_open` marks an offer that awaits a reply and is planned on time. A quantity is `guaranteed` unless it is late,
+    or may be at a penalty.
     """
 
     product: str | None
@@ -99,7 +99,6 @@ def _request(problem: Problem, order: Order, option: str) -> QuoteRow:
 def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing) -> QuoteRow:
     order, timeline, first_due = problem.orders[planned.order], problem.timeline, planned.lots[0].due
     has_penalty = order.agreed_with_penalty or (plan.contract is Contract.FWPT and standing is Standing.ACCEPTED)
-    is_open = standing in OPEN_OFFERS and not planned.lateness
     *first_ready, ready = (
         timeline.shown((math.ceil(lot.finish) if timeline.calendar else lot.finish) + order.transit_days)
         if lot.lateness
@@ -111,7 +110,7 @@ def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing
         due=timeline.shown(planned.due),
         quantity=planned.quantity,
         value=planned.price * planned.quantity,
-        guaranteed=planned.quantity if is_open and not has_penalty else None,
+        guaranteed=None if has_penalty or planned.lateness else planned.quantity,
         first_quantity=planned.first_quantity or None,
         first_due=timeline.shown(first_due) if planned.first_quantity else None,
         penalty=(order.tardiness_cost or None) if has_penalty else None,
@@ -119,7 +118,7 @@ def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing
         first_ready=next(iter(first_ready), None),
         valid_until=timeline.shown(problem.valid_until(first_due)) if standing in _NEW else None,
         extra=planned.extra or None,
-        is_open=is_open,
+        is_open=standing in OPEN_OFFERS and not planned.lateness,
     )
 
 

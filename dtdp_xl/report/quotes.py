@@ -106,7 +106,9 @@ class _Quotes:
         if all(len(_last_days(own)) <= 1 for own in blocks.values()):
             used.discard("valid_until")
         hidden = set() if self._settings.show_retailer_profit else {"profit", "floor"}
-        if any(values["is_open"]) and "guaranteed" not in used:
+        if not any(values["is_open"]):
+            used.discard("guaranteed")
+        elif "guaranteed" not in used:
             hidden.add("guaranteed")
         return {
             name: None
@@ -160,7 +162,7 @@ class _Quotes:
         if any(row.first_quantity for row in rows):
             yield "Where a first delivery is shown, the rest follows by the due date."
             yield "A smaller quantity is split in the same proportion, and any extra units come with the rest."
-        if any(row.guaranteed for row in rows):
+        if any(row.guaranteed and row.is_open for row in rows):
             yield (
                 "We guarantee the quantity shown by its due date, and you may order less at the same price. "
                 "If you want more, tell us how many: we will supply them where we have room, and confirm it."
