@@ -52,7 +52,7 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
     # A sheet that the planner has laid out gets no column that it can do without.
     always = _ALWAYS if grid and grid.rows else (*_ALWAYS, "wanted_quantity")
     columns = {field: [row.get(field.name) for row in values] for field in REPLIES.fields}
-    needed = [field for field, cells in columns.items() if field.name in always or any(cells)]
+    needed = [field for field, cells in columns.items() if field.name in always or set(cells) - {None, ""}]
     page = _page(grid, {field: _column(problem, field, columns[field]) for field in needed})
     first, last = len(page.rows) - len(offers) + 1, len(page.rows)
     rows = f"row {last}" if first == last else f"rows {first} to {last}"

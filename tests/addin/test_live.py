@@ -21,6 +21,7 @@ from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.reader import read_problem
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.solving import solve_problem
+from tests.addin import mac
 from tests.addin.simulator import part
 from tests.addin.windows import Com
 
@@ -133,8 +134,8 @@ def test_a_book_that_is_not_in_excel_is_refused():
         open_book(xlwings.Book(impl=object()))
 
 
-@pytest.mark.parametrize("is_hidden", [False, True])
-def test_a_mac_loses_no_cell_to_an_error(start_excel, book, is_hidden):
+@pytest.mark.parametrize(("is_hidden", "sends_arrays"), [(False, True), (True, True), (True, False)])
+def test_a_mac_loses_no_cell_to_an_error(start_excel, book, monkeypatch, is_hidden, sends_arrays):
     """The stand-in crashes when an error cell is fetched."""
     excel = start_excel("darwin", None)
     live = opened(excel, book)
@@ -142,6 +143,9 @@ def test_a_mac_loses_no_cell_to_an_error(start_excel, book, is_hidden):
         'With Worksheets("Orders"): .Range("D2,D4").Formula = "=NA()": .Range("A5:I5").Formula = "=NA()": End With'
     )
     excel.do(f'Worksheets("Orders").Columns(4).Hidden = {is_hidden}')
+    if not sends_arrays:
+        evaluate = mac.Reference.evaluate
+        monkeypatch.setattr(mac.Reference, "evaluate", lambda app, name: name[:2] != "IS" and evaluate(app, name))
     orders = live.read_grids()[0]
     errors = {(row, at) for row, cells in orders.rows.items() for at, c in enumerate(cells) if isinstance(c, ErrorCell)}
     assert errors == {(1, 3), (3, 3), *((4, at) for at in range(9))}

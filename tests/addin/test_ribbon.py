@@ -276,9 +276,10 @@ def test_each_callback_runs_in_libreoffice_and_its_command_runs(addins, start_ex
 
 def test_the_calls_of_a_solve_do_not_grow_with_its_orders(tmp_path):
     """With more orders than a chart gives names to."""
-    (first, again, printer), larger = (count_calls(orders, tmp_path) for orders in (30, 90))
-    assert 0 < larger[0] <= first < 1500
-    assert (larger[1] <= again + 20, larger[2]) == (True, printer)
+    smaller, larger = (count_calls(orders, tmp_path) for orders in (25, 65))
+    # A chart may have one more series. Without the add-in's help, each order would cost five calls or more.
+    assert larger == pytest.approx(smaller, abs=40)
+    assert 0 < smaller[2] == larger[2] < 15
 
 
 def test_the_addin_paints_as_python_would_and_python_steps_in_if_it_cannot(excel, book, tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, Literal
 
+from dtdp_xl.books.excel.areas import halves
 from dtdp_xl.books.excel.automation import INTERNATIONAL, Automation, Colour, Constant, ExcelError
 from dtdp_xl.books.excel.values import cell_of
 from dtdp_xl.cells.grid import Cell, ErrorCell
@@ -117,10 +118,13 @@ class MacAutomation(Automation):
         count = self._evaluate("SUMPRODUCT(--ISERROR({}))", sheet, area)
         if count in (0, height * width):
             return [[bool(count)] * width] * height
-        flags = _as_rows(self._evaluate("ISERROR({})", sheet, area), area)
-        if flags is None:
-            raise ExcelError(f"{sheet.name}!{area.address} holds errors such as #N/A. Mend or clear those cells.")
-        return flags
+        if not isinstance(count, int | float):
+            raise ExcelError(f"Excel did not say which cells of {sheet.name}!{area.address} hold errors.")
+        if flags := _as_rows(self._evaluate("ISERROR({})", sheet, area), area):
+            return flags
+        # A long answer may not arrive whole.
+        first, second = (self._errors(sheet, half) for half in halves(area))
+        return [left + right for left, right in zip(first, second, strict=True)] if width > 1 else first + second
 
     def _evaluate(self, formula: str, sheet: Any, area: Area) -> Any:
         return self.app.api.evaluate(name=formula.format(self.cells(sheet, area.address).get_address(external=True)))
