@@ -7,7 +7,7 @@ import pytest
 
 from dtdp_xl import read_book, solve_problem, write_book
 from dtdp_xl.model.fingerprint import reference_of
-from dtdp_xl.planning.typed import best_plan
+from dtdp_xl.planning.typed import workloads
 from tests.addin.test_ribbon import press
 
 
@@ -61,8 +61,8 @@ def test_quotes_of_a_file_solved_elsewhere_are_sent_unless_its_inputs_changed(ex
 
 
 def test_solve_follows_the_method_setting(windows_excel, book, monkeypatch):
-    methods, backend_for = set(), best_plan.backend_for
-    monkeypatch.setattr(best_plan, "backend_for", lambda *given: methods.add(given[0]) or backend_for(*given))
+    methods, backend_for = set(), workloads.backend_for
+    monkeypatch.setattr(workloads, "backend_for", lambda *given: methods.add(given[0]) or backend_for(*given))
     windows_excel.open_workbook(book)
     windows_excel.do('Range("Settings!A5:B5").Value = Array("Method", "model-3")')
     assert press(windows_excel, "DtdpSolve") == []
