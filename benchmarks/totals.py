@@ -2,6 +2,7 @@
 
 import random
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -77,11 +78,25 @@ def count(kind: str, books: int, seed: int) -> Count:
     return Count(books, sum(lost), sum(warned))
 
 
+def seconds_to_sort(lines: int) -> float:
+    """CPU time for an export of one product at one price, in which nearly every line adds up some of its neighbours."""
+    rng = random.Random(1)
+    body = [[rng.choice(_NAMES + _MISLEADING), "Kite", rng.choice([6.0, 12.0, 24.0, 48.0]), 2.5] for _ in range(lines)]
+    rows: list[Any] = [["Retailer", "Product", "Order quantity", "Market price"], *body]
+    table, start = find_table(Grid("Orders", dict(enumerate(rows))), ORDERS, Findings()), time.process_time()
+    assert table is not None
+    assert len(order_rows(table, Findings(), most=lines)) == lines
+    return time.process_time() - start
+
+
 def main(seed: int = 1) -> None:
     print("| Books by | Books | Lost an order | Warned of a total |\n|---|--:|--:|--:|")
     for kind in KINDS:
         books, lost, warned = count(kind, 2_500, seed)
         print(f"| {kind} | {books:,} | {lost} | {warned} ({warned / books:.1%}) |")
+    print("\n| Lines of one product | CPU seconds |\n|--:|--:|")
+    for lines in (500, 5_000, 50_000):
+        print(f"| {lines:,} | {seconds_to_sort(lines):.2f} |")
 
 
 if __name__ == "__main__":

@@ -28,8 +28,8 @@ def test_unusable_rows_are_one_fault_for_each_cause():
     assert list(found) == ["Orders!C3", "Orders!A7", "Orders!D8", "Orders!C9"]
     assert found["Orders!C3"] == (
         "Order quantity: found a negative quantity, as a return has, in 3 rows (1,324 units): rows 3 to 5; "
-        "expected a quantity above 0. Mend or delete them, or set Skip unusable rows to yes on Settings, "
-        "and the rest is planned without them."
+        "expected a quantity above 0. Mend or delete them. With Skip unusable rows at yes on Settings, "
+        "any other rows are planned without them."
     )
     assert all("Skip unusable rows" in message for message in found.values())
 
@@ -48,6 +48,11 @@ def test_skipped_rows_are_counted_by_cause():
 def test_a_long_list_of_rows_is_cut_short():
     rows = [row for n in range(100) for row in ([f"Shop {n}", "Kite", 7, 20], [f"Shop {n}", "Tent", -1, 50])]
     assert read(settings=SKIPPING, orders=[EXPORT, *rows]).warnings[0].endswith("59, 61 and 70 more.")
+
+
+def test_if_no_row_is_left_the_cause_is_a_fault():
+    found = faults(book(settings=SKIPPING, orders=[EXPORT, *([None, *row[1:]] for row in ORDERS)]))
+    assert "no customer's name, in 3 rows" in found["Orders!A2"]
 
 
 def test_other_faults_are_not_skipped():

@@ -1,9 +1,13 @@
 """Routing, Lines and Calendar as other systems export them."""
 
+import random
+from contextlib import suppress
 from datetime import date, datetime
 
 import pytest
 
+from dtdp_xl.cells.grid import ErrorCell
+from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.reader import read_problem
 from tests.input_grids import book, faults, field, read
 
@@ -59,6 +63,15 @@ def test_the_reading_of_a_batch_size_is_stated():
     set_to = {"Minutes per unit": 3}
     assert read_problem(plant(Routing=[header, *rows]), set_to) == read_problem(plant(), set_to)
     assert list(faults(plant(Routing=[header, *rows, ["Cap", "P1", 3, 0]]))) == ["Routing!D5"]
+
+
+def test_a_batch_size_over_a_row_of_units():
+    rows = [[None, None, "min", "pcs", "h"], *([*route[:2], route[2] * 64, 64, 0] for route in ROUTES)]
+    header = [*HEAD[:2], "Run time", "Batch size", "Set-up time"]
+    clean = planned(Routing=[[*HEAD, "Set-up hours"], *([*route, 0] for route in ROUTES)])
+    assert planned(Routing=[header, *rows]) == clean
+    mapped = [["Column", "Header", "Sheet"], ["Minutes per unit", "Run time", "Routing"]]
+    assert planned(Routing=[header[:4], *([*route, 64] for route in ROUTES)], Columns=mapped) == planned()
 
 
 def test_steps_are_not_taken_for_alternatives():
@@ -150,3 +163,39 @@ def test_minutes_that_are_fractions_of_a_day_are_questioned():
     for label, times in (("Minutes per unit", [0.125, 0.05, 0.5]), ("Hours per unit", [2.5 / 60, 7 / 3600, 1 / 3])):
         problem = read({"Minutes per unit": None} | {label: times}, dated=True)
         assert (len(field(problem, "time_per_unit")), problem.warnings) == (3, ())
+
+
+def test_any_damage_gives_a_problem_or_an_input_error():
+    rng, solved = random.Random(3), 0
+    junk = [
+        None,
+        "x",
+        "Total",
+        "Hat (2)",
+        "2025-04",
+        "Q9 2025",
+        "Apr",
+        "7:30",
+        "Sat",
+        "Machine",
+        "Season",
+        "Month",
+        True,
+    ]
+    junk += [0, -1, 0.5, 30, 202513, 1e300, 5e-324, ErrorCell("#N/A"), datetime(1, 1, 2), datetime(9999, 12, 31)]
+    for _ in range(400):
+        sheets = {
+            "Routing": [[*HEAD[:2], "Run time (min)", "Batch size", "Step"], *([*r, 10, 1] for r in ROUTES)],
+            "Lines": [["Line", *WEEKDAYS[:6]], ["P1", 8, 8, 8, 8, 6, 0], ["P2", *[8] * 6]],
+            "Calendar": [["Date", "To", "Hours", "Machine", *WEEKDAYS[:5]], [*OUTAGE, "P1", *"xxxxx"]],
+            "History": [
+                ["Retailer", "Product", "Date", "Sales"],
+                *(["A", "Hat", datetime(2026, m, 20), 9] for m in (3, 4, 5)),
+            ],
+        }
+        for _ in range(rng.randint(1, 3)):
+            cells = rng.choice(rng.choice(list(sheets.values())))
+            cells[rng.randrange(len(cells))] = rng.choice(junk)
+        with suppress(InputError):
+            solved += bool(read(PRODUCTS | {"Mean demand": [None, 8, 5]}, dated=True, **sheets))
+    assert 20 < solved < 380

@@ -257,6 +257,19 @@ def test_a_customer_called_total_whose_quantity_adds_up_is_asked_about():
     assert len(export([*rows, ["Elm", "Kite", 70, 20]], EXPORT[:4]).orders) == 5
 
 
+def test_of_a_row_and_its_repeat_only_one_is_a_total():
+    rows = [["Dale", *C[1:]], ["Kokku", *C[1:]], A, B, ["Kokku", *NORTH[1:]]]
+    assert field(read(orders=[HEADER, *rows]), "retailer") == ["Dale", "A", "B"]
+    on_top = [["Total", *NORTH[1:]], A, B, ["Total", *C[1:]], C]
+    assert field(read(orders=[HEADER, *on_top]), "retailer") == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("label", ["All", "TOTAL (all customers)"])
+def test_a_total_at_the_price_of_all_its_rows(label):
+    rows = [[name, "Kite", units, 20, 1000] for name, units in zip("ABC", (100, 200, 400), strict=True)]
+    assert export([*rows, [label, None, 700, 20]]) == export(rows)
+
+
 def test_a_total_on_replies():
     header = ["Retailer", "Price", "Due date", "Quantity", "Reply"]
     rows = [header, ["A", 9, 1500, 100, "accepted"], ["B", 9, 1500, 50, "accepted"]]

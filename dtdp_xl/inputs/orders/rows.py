@@ -1,6 +1,7 @@
 """Which rows of the Orders sheet are orders, and not headings, notes, totals or an export's returns."""
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 from dtdp_xl.cells.grid import Cell, ErrorCell, UncachedFormula
 from dtdp_xl.inputs.orders.unusable import usable_rows
@@ -60,7 +61,6 @@ class _Looks:
         self._prices, self._essentials = self._numbers(*PRICES), self._numbers(*PRICES, *QUANTITIES)
         self._quantity, self._goods = self._numbers("order_quantity"), self._numbers(*NAMES[1:])
         self._plain = {row for row in body if self._is_plain_order(row)}
-        self._known_goods = {as_name(cell) for row in self._plain for cell in self._filled(row, self._goods)}
 
     def without_notes(self, totals: Collection[int]) -> list[int]:
         rows: list[int] = []
@@ -81,12 +81,21 @@ class _Looks:
     def has_name_and_price(self, row: int) -> bool:
         return self.is_named(row) and any(map(is_number, self._filled(row, self._prices)))
 
+    @cached_property
+    def _known_goods(self) -> set[str]:
+        return {
+            as_name(cell) for row in self._body if self._has_figures(row) for cell in self._filled(row, self._goods)
+        }
+
+    def _has_figures(self, row: int) -> bool:
+        return row in self._plain or len(self._filled(row, self._figures)) >= _TELLING_FIGURES
+
     def _is_plain_order(self, row: int) -> bool:
         """Other sheets may give an order all its figures but one, or all of them."""
         if not self.is_named(row):
             return False
-        enough = min(_TELLING_FIGURES, len(self._figures))
-        return any(map(is_number, self._filled(row, self._quantity))) or len(self._filled(row, self._figures)) >= enough
+        first = self._figures[:_TELLING_FIGURES]
+        return len(self._filled(row, first)) == len(first) or any(map(is_number, self._filled(row, self._quantity)))
 
     def _is_note(self, row: int, follows_order: bool, may_be_heading: bool) -> bool:
         goods = self._filled(row, self._goods)
@@ -98,7 +107,7 @@ class _Looks:
         elif any(as_name(cell) in self._known_goods for cell in goods):
             return False
         filled = self._filled(row, self._figures)
-        if len(filled) >= _TELLING_FIGURES or any(map(is_number, self._filled(row, self._quantity))):
+        if self._has_figures(row) or any(map(is_number, self._filled(row, self._quantity))):
             return False
         if not filled:
             # A bare name between two orders is a heading only in a table that began with one.

@@ -10,8 +10,6 @@ from dtdp_xl.inputs.table.row_lists import every_row_named
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.parse import is_blank
 
-_OFFER = "set Skip unusable rows to yes on Settings, and the rest is planned without"
-
 
 class _Cause(Enum):
     """The field at fault, what is found there and what is expected. A row counts under the first that it has."""
@@ -23,7 +21,7 @@ class _Cause(Enum):
 
 
 def usable_rows(table: Table, rows: list[int], findings: Findings, *, skip: bool) -> list[int]:
-    """The others are one fault for each cause, or with `skip` one warning."""
+    """The others are one fault for each cause, or with `skip` one warning, unless no row is left."""
     quantities, prices = (_values(table, name, rows, findings) for name in ("order_quantity", "market_price"))
     # A firm order has no use for a market price.
     agreed, retailer = _values(table, "agreed_price", rows, findings), table.number_of("retailer")
@@ -40,7 +38,7 @@ def usable_rows(table: Table, rows: list[int], findings: Findings, *, skip: bool
             usable.append(row)
     for cause in (cause for cause in _Cause if cause in unusable):
         units = sum(abs(quantities[index]) for index in unusable[cause] if is_given(quantities[index]))
-        _report(table, cause, [rows[index] for index in unusable[cause]], units, findings, skip=skip)
+        _report(table, cause, [rows[index] for index in unusable[cause]], units, findings, skip=skip and bool(usable))
     return usable
 
 
@@ -59,5 +57,8 @@ def _report(table: Table, cause: _Cause, rows: list[int], units: float, findings
     else:
         them = "them" if rows[1:] else "it"
         where = f"{count}: {every_row_named(rows)}" if rows[1:] else "this row"
-        message = f"found {found}, in {where}; expected {expected}. Mend or delete {them}, or {_OFFER} {them}."
+        message = (
+            f"found {found}, in {where}; expected {expected}. Mend or delete {them}. With Skip unusable rows at yes "
+            f"on Settings, any other rows are planned without {them}."
+        )
         findings.refuse(place, f"{table.sheet[name].label}: {message}")

@@ -26,6 +26,7 @@ from dtdp_xl.model.faults import sign_faults
 from dtdp_xl.model.timeline import Timeline
 
 _NOT_SALES = TOTAL_WORDS | vocabulary("% std stdev sd cv min max median growth change vs price forecast revenue")
+_WHEN = "a date, or a month such as 2025-04 (a date shown as a number needs a date format)"
 # In days. Dates that are closer than this are parts of a season, even under the header Season.
 _SHORTEST_SEASON, _YEAR_APART = 100, 300
 
@@ -185,7 +186,7 @@ class _Sheet:
         periods = read_periods(replace(column, field=HISTORY["date"], cells=cells), header, years, findings)
         for index, (name, period) in enumerate(zip(self._names, periods, strict=True)):
             if name and period is None:
-                column.expect(findings, index, "a date, or a month such as 2025-04, to place the sales by")
+                column.expect(findings, index, _WHEN)
         return [period if is_given(period) else None for period in periods]
 
     def _refuse_repeats(self, years: Sequence[Any], name: str, expected: str) -> None:

@@ -106,7 +106,7 @@ class _Seasons:
             findings.warn(header, message)
         if any(share < 1 for by_age in shares for share in by_age.values()):
             findings.warn(header, f"A period that is only partly within {days} counts by its share of days.")
-        elif (first.day, end.day) != (1, 1) and _are_monthly({sale.period for sale in self._sales}):
+        elif (first.day, end.day) != (1, 1) and _are_monthly({s.period for age in ages for s in self.by_age[age]}):
             message = (
                 f"The dates look like months, but the season runs from {days}, and each counts in full or not at all. "
                 "To count a month by its share of days, write it as text, such as 2025-04."

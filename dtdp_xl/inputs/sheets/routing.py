@@ -11,8 +11,8 @@ from dtdp_xl.inputs.sheets.settings import Setup
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
 from dtdp_xl.inputs.table.merges import with_labels_repeated
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.text.names import identity, key
-from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.inputs.table.unused import columns_headed
+from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.model.faults import type_faults
 from dtdp_xl.model.plant import Route
 
@@ -45,19 +45,16 @@ def read_routing(table: Table, lines: LineNames, setup: Setup, changes: Override
         return Routing(is_refused=True)
     table.grid = with_labels_repeated(table, list(table.body()), ("product", "line"), 1, findings)
     rows = table.data_rows(findings, lambda row: table.has_values(row) and not is_group_row(table, row))
-    batches, steps = (
-        [number for number, header in table.others.items() if key(as_text(header).partition("(")[0]) in headers]
-        for headers in (BATCH_HEADERS, STEP_HEADERS)
-    )
-    table.report_unused(findings, rows, [*batches[:1], *steps])
+    batches, steps = list(columns_headed(table, BATCH_HEADERS).items())[:1], columns_headed(table, STEP_HEADERS)
+    table.report_unused(findings, rows, [*dict(batches), *steps])
     cells = table.columns(rows)
     columns = OrderColumns(cells, len(rows), setup, changes.only(ROUTED), findings)
     lines.declare(cells["line"], columns.values["line"], findings)
     if batches and not any(match.field.target == "time_per_unit" for match in changes.values):
-        times = per_unit(table, batches[0], rows, columns.values.get("time_per_unit", []), findings)
+        times = per_unit(table, *batches[0], rows, columns.values.get("time_per_unit", []), findings)
         columns.values |= {"time_per_unit": times} if times else {}
     products = columns.values["product"]
-    in_steps = {product for number in steps for product in refuse_steps(table, number, rows, products, findings)}
+    in_steps = {product for step in steps.items() for product in refuse_steps(table, *step, rows, products, findings)}
     routing = Routing(columns=columns)
     for index, product in enumerate(products):
         named = lines.match(cells["line"], index, columns.values["line"][index], findings)

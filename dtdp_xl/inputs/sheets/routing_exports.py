@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from dtdp_xl.cells.grid import address
@@ -10,7 +9,8 @@ from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.total_words import is_total_in_any_language, label_words
-from dtdp_xl.inputs.text.names import Match, identity, key, vocabulary
+from dtdp_xl.inputs.table.unused import header_keys
+from dtdp_xl.inputs.text.names import Match, identity, vocabulary
 from dtdp_xl.inputs.text.parse import as_name, as_text, describe, is_blank
 
 BATCH_HEADERS = vocabulary(
@@ -21,7 +21,6 @@ STEP_HEADERS = vocabulary(
     "step stepno stepnumber sequence seq seqno sequenceno operation operationno operationnumber operationsequence "
     "op opno opseq operno stage vorgang arbeitsgang operasyon"
 )
-_BATCH_SIZE = Field("batch_size", "Batch size", Kind.NUMBER, "", "1")
 _PER_UNIT = re.compile("unit|piece|pcs|birim|each|uph")
 
 
@@ -35,15 +34,17 @@ def is_group_row(table: Table, row: int) -> bool:
     return is_total or re.search(r"\s\(\d+\)$", as_name(product)) is not None
 
 
-def per_unit(table: Table, number: int, rows: Sequence[int], times: list[Any], findings: Findings) -> list[Any]:
+def per_unit(
+    table: Table, number: int, header: str, rows: Sequence[int], times: list[Any], findings: Findings
+) -> list[Any]:
     """The times for one unit, where column `number` has the units in a batch."""
-    header = describe(table.others[number])
-    column = table.column(number, rows, Match(replace(_BATCH_SIZE, label=as_text(table.others[number]))))
+    column = table.column(number, rows, Match(Field("batch_size", header, Kind.NUMBER, "", "1")))
     timed = [at for at, match in table.matches.items() if match.field.target == "time_per_unit"]
-    if not timed or any(_PER_UNIT.search(key(as_text(table.grid.cell(table.header_row, at)))) for at in timed):
+    # A header that the Columns sheet maps has no keys, and means just what it is mapped to.
+    if not timed or any(_PER_UNIT.search(" ".join(header_keys(table, at).values()).lower() or "unit") for at in timed):
         message = (
-            f"The column {header} is not used: times are for one unit, and lots of any size are planned. If they are "
-            "for a batch, head them Run time (min). To make whole batches only, give Case pack on Orders."
+            f"The column {describe(header)} is not used: times are for one unit, and lots of any size are "
+            "planned. If they are for a batch, head them Run time (min). For whole batches, give Case pack on Orders."
         )
         findings.warn(column.header, message)
         return times
@@ -54,7 +55,7 @@ def per_unit(table: Table, number: int, rows: Sequence[int], times: list[Any], f
             sizes[index] = REFUSED
     message = (
         f"The times under {address(table.header_row, timed[0])} are read as those of a whole batch, and divided by "
-        f"{header}. Costs are still for one unit. If the times are too, delete this column."
+        f"{describe(header)}. Costs are still for one unit. If the times are too, delete this column."
     )
     if any(is_given(size) and size != 1 for size in sizes):
         findings.warn(column.header, message)
@@ -64,7 +65,9 @@ def per_unit(table: Table, number: int, rows: Sequence[int], times: list[Any], f
     ]
 
 
-def refuse_steps(table: Table, number: int, rows: Sequence[int], products: list[Any], findings: Findings) -> set[str]:
+def refuse_steps(
+    table: Table, number: int, header: str, rows: Sequence[int], products: list[Any], findings: Findings
+) -> set[str]:
     """The products, by `identity`, to which column `number` gives several steps. Rows of one step are alternatives."""
     first_at: dict[str, int] = {}
     refused = set()
@@ -75,7 +78,7 @@ def refuse_steps(table: Table, number: int, rows: Sequence[int], products: list[
         if as_text(step) != as_text(table.grid.cell(first, number)) and identity(product) not in refused:
             refused.add(identity(product))
             message = (
-                f"{as_text(table.others[number])}: {product} has several steps, here and in row {first + 1}. They "
+                f"{header}: {product} has several steps, here and in row {first + 1}. They "
                 "would be planned as alternatives, with each order taking just one. Keep the row of the step that "
                 "limits output, with the Unit cost of all steps. If the rows are alternatives, delete this column."
             )

@@ -6,6 +6,7 @@ from typing import Any
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.table.findings import REFUSED, Findings
 from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.inputs.table.unused import header_keys
 from dtdp_xl.inputs.text.dates import weekdays
 from dtdp_xl.inputs.text.names import Match
 from dtdp_xl.inputs.text.parse import as_text, is_number
@@ -19,8 +20,8 @@ class WeekdayColumns:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        named = {number: weekdays(as_text(header)) for number, header in table.others.items()}
-        self.days = {number: min(days) for number, days in named.items() if days and len(days) == 1}
+        named = [(number, weekdays(name)) for number in table.others for name in header_keys(table, number)]
+        self.days = {number: min(days) for number, days in named if days and len(days) == 1}
         if len(set(self.days.values())) < max(_FEWEST, len(self.days)):
             self.days = {}
 

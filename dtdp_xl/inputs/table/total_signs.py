@@ -40,6 +40,9 @@ class Rows:
         columns = [next(iter(self._numbers([name])), -1) for name in NAMES]
         self._named = [position for position, number in enumerate(columns) if number >= 0]
         self.names = {row: [as_name(self._cell(row, number)) for number in columns] for row in rows}
+        texts = {name for names in self.names.values() for name in names}
+        odd = {name for name in texts if not (name and TOTAL_WORDS.isdisjoint(label_words(name)))}
+        self._standing_out = {row for at in self._named[:2] for row in rows if self.names[row][at] in odd}
         self._orders_of = Counter(names[0] for names in self.names.values())
 
     def figures(self, number: int) -> dict[int, float]:
@@ -52,7 +55,10 @@ class Rows:
 
     def key(self, row: int) -> int | None:
         """The column by which the row's run is found."""
-        return next((number for number in self.keys if self.figures(number)[row]), None)
+        for number in self.keys:
+            if self.figures(number)[row]:
+                return number
+        return None
 
     def adds_up(self, row: int, run: Sequence[int]) -> bool:
         if (key := self.key(row)) is None:
@@ -62,8 +68,7 @@ class Rows:
 
     def stands_out(self, row: int) -> bool:
         """Whether it lacks a name, or has a word for a total in one."""
-        names = [self.names[row][position] for position in self._named[:2]]
-        return not all(name and TOTAL_WORDS.isdisjoint(label_words(name)) for name in names)
+        return row in self._standing_out
 
     def words(self, row: int) -> set[str]:
         return {word for name in self.names[row] for word in label_words(name)}
@@ -74,10 +79,19 @@ class Rows:
 
     def has_own_name(self, row: int, run: Sequence[int]) -> bool:
         """Whether it has a product or an ID that is neither the whole run's nor a label."""
-        return any(
-            name and any(self.names[other][position] != name for other in run) and not self._is_label(name, run)
-            for position, name in enumerate(self.names[row])
-            if position > 0
+        for position, name in enumerate(self.names[row][1:], 1):
+            differs = name and any(self.names[other][position] != name for other in run)
+            if differs and (TOTAL_WORDS.isdisjoint(label_words(name)) or not self._is_label(name, run)):
+                return True
+        return False
+
+    def has_own_price(self, row: int, run: Sequence[int]) -> bool:
+        """Whether it is named like any order, at a price that is no sum or mean. That spares reading the rest."""
+        if self.stands_out(row) or not self._prices or not (prices := self.figures(self._prices[0]))[row]:
+            return False
+        parts = [prices[other] for other in run]
+        return not any(
+            _rounds_to(exact, prices[row]) for exact in (sum(parts), *_means(parts, self._weights(row, run)))
         )
 
     def look(self, row: int, run: Sequence[int]) -> tuple[frozenset[str], tuple[int, ...]] | None:
@@ -110,7 +124,7 @@ class Rows:
         Prices at one markup all add up if one does, so columns in the same proportions count once.
         """
         key, patterns, misfits = self.key(row), set(), 0
-        weights = [self.figures(key)[other] for other in run] if key is not None else []
+        weights = self._weights(row, run)
         for number, figure, parts in self._filled(row, run):
             field, total = self._fields[number], sum(parts)
             # The deviations of independent demands add up by their squares. They follow demand, so are no sign.
@@ -146,15 +160,16 @@ class Rows:
         return 2 + any(self._is_label(name, run) for name in mentions)
 
     def _other_label(self, row: int, run: Sequence[int]) -> int:
-        """Where the quantities add up: 3 for North total or Alder Online, and 2 for Alder beside all its products."""
+        """If the quantities add up: 3 for a lone North total or Alder Online, 2 for Alder under all its products."""
         (retailer, product, _), added = self.names[row], self._added_words(row, run)
         if not self.adds_up(row, run):
             return 0
         # Store and Store 2 are two shops.
         is_longer = added and not any(map(str.isdecimal, added)) and self._mentions(retailer, run)
-        if is_longer or TOTAL_WORDS & added.intersection(label_words(retailer)[-1:]):
+        ends_in_total = TOTAL_WORDS & added.intersection(label_words(retailer)[-1:])
+        if (is_longer or ends_in_total) and self._orders_of[retailer] == 1:
             return 3
-        is_group = retailer in self._shared_names(run) and self._orders_of[retailer] == len(run) + 1 > 2
+        is_group = retailer in self._shared_names(run) and self._orders_of[retailer] == len(run) + 1
         return 2 * bool(is_group and not product and self.names[run[0]][1])
 
     def _is_label(self, name: str, run: Sequence[int]) -> bool:
@@ -168,10 +183,13 @@ class Rows:
         return [name for name, last in zip(self.names[run[0]], self.names[run[-1]], strict=True) if name == last != ""]
 
     def _shared_words(self, run: Sequence[int]) -> set[str]:
-        return {word for name in self._shared_names(run) for word in label_words(name)}
+        return self.words(run[0]) & self.words(run[-1])
 
     def _added_words(self, row: int, run: Sequence[int]) -> set[str]:
         return self.words(row) - self._shared_words(run)
+
+    def _weights(self, row: int, run: Sequence[int]) -> list[float]:
+        return [] if (key := self.key(row)) is None else list(map(self.figures(key).__getitem__, run))
 
     def _filled(self, row: int, run: Sequence[int]) -> Iterator[tuple[int, float, list[float]]]:
         for number in self._amounts:

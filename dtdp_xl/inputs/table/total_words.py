@@ -7,7 +7,7 @@ from dtdp_xl.inputs.text.names import words
 
 TOTAL_WORDS = frozenset(
     words(
-        "total totals subtotal sum average avg mean toplam ortalama summe gesamt "
+        "all total totals subtotal sum average avg mean toplam ortalama summe gesamt "
         "subtotals result overall toplamı aratoplam Ergebnis Gesamtergebnis Teilergebnis Zwischensumme Gesamtsumme "
         "insgesamt Mittelwert Durchschnitt totaux somme moyenne totale totali subtotale totales suma soma somma "
         "promedio média totaal subtotaal eindtotaal gemiddelde summa totalt delsumma totalsumma ialt hovedtotal "
@@ -17,7 +17,12 @@ TOTAL_WORDS = frozenset(
 )
 LONGEST_LABEL = 80
 
-_QUALIFIERS = frozenset(words("grand sub genel ara général sous geral generale complessivo końcowa celkový общий"))
+_QUALIFIERS = frozenset(
+    words(
+        "grand sub of for orders customers retailers products items lines genel ara général sous geral generale "
+        "complessivo końcowa celkový общий"
+    )
+)
 
 
 @lru_cache(maxsize=2**16)

@@ -18,21 +18,29 @@ _FOOTER = 50
 
 def find_totals(table: Table, rows: Sequence[int], findings: Findings) -> tuple[set[int], set[int]]:
     """Out of `rows`, those that are totals, and those that could be either."""
-    search = _Search(Rows(table, rows, findings), table.grid.hidden_rows)
+    facts = Rows(table, rows, findings)
+    search = _Search(facts, table.grid.hidden_rows)
     # Most totals stand under their rows, but a pivot table puts them on top. Those found explain others.
-    for direction in (1, -1, 1, -1):
-        search.walk(rows[::direction])
+    for _ in range(2):
+        search.walk(rows)
+        search.walk(rows[::-1])
+        if not (search.totals or search.doubts or any(map(facts.stands_out, [*rows[:1], *rows[-1:]]))):
+            break
     search.read_footer(rows)
     return search.totals, search.doubts - search.totals
 
 
 class _Search:
-    """Finds the runs that each row may add up. `_possible` holds those that do, with too few signs to ask about."""
+    """Finds the runs that each row may add up.
+
+    `_possible` has the rows that do, with too few signs to ask about: by whether they stand under their run, and each
+    with its neighbour in it. Of two equal rows either may be the total, but not both.
+    """
 
     def __init__(self, rows: Rows, hidden: frozenset[int]) -> None:
         self._rows, self._hidden = rows, hidden
         self._looks: set[object] = set()
-        self._possible: set[int] = set()
+        self._possible: dict[bool, dict[int, int]] = {True: {}, False: {}}
         self.totals: set[int] = set()
         self.doubts: set[int] = set()
 
@@ -86,16 +94,20 @@ class _Search:
 
     def _judge_grand_total(self, row: int, orders: list[int]) -> None:
         """It may count the subtotals too, or leave out the hidden rows, or those in doubt, which settles them."""
-        unsure = (self.doubts | self._possible) - {row}
-        sure = [order for order in orders if order not in unsure]
-        for run in (orders, [*orders, *self.totals], [order for order in orders if order not in self._hidden], sure):
+        for run in (orders, [*orders, *self.totals], [order for order in orders if order not in self._hidden]):
             if row not in self.totals and len(run) > 1:
                 self._judge(row, run, is_whole=self._rows.adds_up(row, run))
-                if row in self.totals and run is sure and self._rows.adds_up(row, run):
-                    self.totals |= unsure
+        suspects = self.doubts | self.totals
+        for possible in self._possible.values():
+            unsure = self.doubts.union(at for at in possible if possible[at] not in suspects).intersection(orders)
+            sure = [order for order in orders if order not in unsure]
+            is_sum = unsure and len(sure) > 1 and self._rows.adds_up(row, sure)
+            if is_sum and not self._rows.has_own_name(row, sure) and self._rows.signs(row, sure, is_whole=True) >= SURE:
+                self.totals |= {row, *unsure}
+                return
 
     def _judge(self, row: int, run: Sequence[int], *, is_whole: bool) -> None:
-        if self._rows.has_own_name(row, run):
+        if self._rows.has_own_name(row, run) or self._rows.has_own_price(row, run):
             return
         signs, look = self._rows.signs(row, run, is_whole=is_whole), self._rows.look(row, run)
         fits = self._rows.adds_up(row, run) and not self._rows.fit(row, run)[1]
@@ -105,4 +117,4 @@ class _Search:
         elif signs == SURE - 1:
             self.doubts.add(row)
         elif fits and look and (len(run) == 1 or self._rows.stands_out(row)):
-            self._possible.add(row)
+            self._possible[row > run[0]][row] = run[-1]

@@ -11,7 +11,7 @@ from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.table.findings import Findings, Place
 from dtdp_xl.inputs.table.header import Headed
-from dtdp_xl.inputs.text.names import key, match_field, nearest_advice, vocabulary, words
+from dtdp_xl.inputs.text.names import MappedHeader, key, match_field, nearest_advice, vocabulary, words
 from dtdp_xl.inputs.text.parse import as_text, describe, is_number
 from dtdp_xl.inputs.text.units import measure_in
 
@@ -53,6 +53,19 @@ _EFFECTS = (
             "prices are taken before any discount. Take it off Market price."),
 )
 # fmt: on
+
+
+def header_keys(table: Headed, number: int) -> dict[str, str]:
+    """A column's header by its `key`, less any unit, and the cell above, which is the header over a row of units."""
+    cells = [table.grid.cell(row, number) for row in (table.header_row, table.header_row - 1)]
+    if isinstance(cells[0], MappedHeader):
+        return {}
+    return {key(as_text(cell).partition("(")[0]).removesuffix("%"): as_text(cell) for cell in cells if cell}
+
+
+def columns_headed(table: Headed, keys: Collection[str]) -> dict[int, str]:
+    """The unknown columns that have one of these headers, each with it. What the Columns sheet says of one holds."""
+    return {n: header for n in table.others for name, header in header_keys(table, n).items() if name in keys}
 
 
 def report_unknown_columns(table: Headed, used: Collection[int], findings: Findings) -> None:
@@ -117,9 +130,8 @@ def _question_sums(table: Headed, findings: Findings) -> None:
 
 
 def _effect(table: Headed, number: int) -> str | None:
-    header = key(as_text(table.others[number])).removesuffix("%")
     for effect in _EFFECTS:
-        if table.sheet in effect.sheets and header in effect.headers.split():
+        if table.sheet in effect.sheets and header_keys(table, number).keys() & effect.headers.split():
             texts = {as_text(table.grid.cell(row, number)).lower() for row in table.grid.rows if row >= table.first_row}
             if not all(re.fullmatch(effect.harmless, text) for text in texts - {""}):
                 return effect.follows
