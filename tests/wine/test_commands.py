@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 import time
-import zipfile
 
 import openpyxl
 import pefile
@@ -140,9 +139,10 @@ def test_every_module_loads_from_the_install_alone(installed):
 
 def test_no_file_with_macros_is_installed_but_the_addin(installed):
     """By what they hold, whatever they are called."""
-    archives = [path for path in installed.home.rglob("*") if path.is_file() and zipfile.is_zipfile(path)]
-    assert archives
-    assert [path.name for path in archives if b"vbaProject.bin" in path.read_bytes()] == []
+    files = ((path.name, path.read_bytes()) for path in installed.home.rglob("*") if path.is_file())
+    has_macros = {name: b"vbaProject.bin" in content for name, content in files if content.startswith(b"PK\3\4")}
+    assert has_macros
+    assert [name for name, is_so in has_macros.items() if is_so] == []
 
 
 def test_doctor_reads_the_policies_from_the_registry(installed):
