@@ -117,3 +117,24 @@ def save_as_workbook(problem: Problem, path: Path) -> None:
 
 def _label(field: str) -> str:
     return field.replace("_", " ").capitalize()
+
+
+def random_runs(orders: int, dates: int, products: int, lines: int, seed: int, **settings: Any) -> Problem:
+    """The orders of `random_problem`, spread unevenly over products whose changeover takes about an average order."""
+    plain, rng = random_problem(orders, dates, seed, **settings), np.random.default_rng([seed, products, lines])
+    usual_order = np.mean([order.mean_demand * order.time_per_unit for order in plain.orders]) * lines
+    routes = []
+    for product in range(products):
+        pace, home = rng.uniform(0.5, 2) * lines, product % lines
+        setup = {"setup_time": round(usual_order * rng.uniform(0.5, 1.5)), "setup_cost": 500}
+        others = rng.permutation([line for line in range(lines) if line != home])[: rng.integers(0, 3)]
+        paces = {home: pace} | {line: pace * rng.uniform(1, 1.5) for line in others}
+        routes.append([Route(f"L{line + 1}", time_per_unit=round(own, 2), **setup) for line, own in paces.items()])
+    odds = np.arange(1, products + 1) ** -0.7
+    chosen = [number if number < products else rng.choice(products, p=odds / odds.sum()) for number in range(orders)]
+    book = [
+        replace(order, product=f"P{product + 1}", time_per_unit=None, routes=routes[product])
+        for order, product in zip(plain.orders, chosen, strict=True)
+    ]
+    named = [ProductionLine(f"L{line + 1}") for line in range(lines)]
+    return replace(plain, orders=book, lines=named, settings=replace(plain.settings, setups="per run"))

@@ -34,7 +34,7 @@ class Tuning:
     wild: float = 1e-2
 
     # Rounds. Each step of a round gets the round's work.
-    first_work: float = 7e5
+    first_work: tuple[float, float] = (7e5, 6e6)
     first_work_for_an_order: float = 2000
     work_growth: float = 2.0
     most_round_work: float = 1e8
@@ -95,11 +95,15 @@ class Tuning:
 
     # Annealing. The first temperature is this quantile of what random moves lose, and `cooling` divides it in the end.
     most_lots_to_anneal: int = 400
+    work_for_a_pair_of_lots: float = 500
     fewest_orders_to_bundle: int = 30
-    lots_in_a_bundle: int = 6
-    most_bundles: int = 500
+    lots_in_a_bundle: int = 10
+    most_bundles: int = 300
     bundle_cells: int = 384
-    heat_quantile: float = 0.25
+    heat_quantile: float = 0.1
+    polishing_warmth: float = 0.3
+    rent_share: float = 0.45
+    thrift: float = 0.85
     cooling: float = 30.0
 
     # Exact methods for a small book without a list.

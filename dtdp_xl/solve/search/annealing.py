@@ -39,7 +39,8 @@ class Annealing:
 
         Time that a line leaves unused earns its `rent`, as if other orders could fill it. For lots that fades away.
         """
-        best, tuning, rent = self._best, self._best.tuning, self._rent
+        best, tuning = self._best, self._best.tuning
+        rent = [own * tuning.rent_share for own in self._rent]
         gains = [self._gain(change, rent)[0] for _ in range(_TRIAL_MOVES) if (change := self._change())]
         losses = [-gain for gain in gains if 1e-12 < -gain / self._items.forfeit < 0.5]
         heat = warmth * float(np.quantile(losses or [0.0], tuning.heat_quantile))

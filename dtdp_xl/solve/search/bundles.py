@@ -21,6 +21,7 @@ class Bundles:
     def __init__(self, lots: Catalogue, sequence: Ints, is_rough: bool, tuning: Tuning, seed: int) -> None:
         backlog, prices, options = lots.backlog, lots.prices, lots.backlog.options
         self._lots, self._cells, self.forfeit = lots, tuning.bundle_cells, lots.forfeit
+        self._thrift = tuning.thrift
         row, _, time, _, starts_run = map(np.concatenate, zip(*backlog.lots(sequence), strict=True))
         made, wish = len(row), prices.finish[prices.best_placement]
         best_row = prices.placements.option[prices.best_placement]
@@ -70,7 +71,7 @@ class Bundles:
         opened = [
             [lot for piece in own for lot in self._on(piece[ITEM], line) if lot] for line, own in enumerate(lines)
         ]
-        return self._lots.sequence_of(opened, by_prices=True)
+        return self._lots.sequence_of(opened, thrift=self._thrift)
 
     def _on(self, item: int, line: int) -> list[Piece | None]:
         members = self._members[item]
@@ -84,6 +85,7 @@ class Bundles:
         ):
             return None
         marks, rates = lots.prices.for_each_line()[line]
+        rates = rates - (1 - self._thrift) * rates[-1]
         grid = np.linspace(0, marks[-1], self._cells + 1)
         time, total, pieces = grid, np.zeros(len(grid)), [piece for piece in members if piece]
         for job, _, _, _, release, starts, ways, link in pieces:

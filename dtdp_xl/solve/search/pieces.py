@@ -97,7 +97,7 @@ class Catalogue:
             lines[line].append(self.first_lot(row) if is_first else usual or self.last_lot(row))
         return lines
 
-    def sequence_of(self, lines: Sequence[Sequence[Piece]], *, by_prices: bool = False) -> Ints:
+    def sequence_of(self, lines: Sequence[Sequence[Piece]], *, thrift: float = 0.0) -> Ints:
         """The options that the pieces come to. Free ones give way to later commitments.
 
         `by_prices`, they also give way if they do not pay for their time.
@@ -105,6 +105,7 @@ class Catalogue:
         rows: list[int] = []
         for line, pieces in enumerate(lines):
             marks, rates = (own.tolist() for own in self.prices.for_each_line()[line])
+            rates = [rate - (1 - thrift) * rates[-1] for rate in rates]
             time, last, firsts, made = 0.0, int(self.backlog.set_up_for[line]), dict[int, int](), list[int]()
             for piece, (limit, next_piece) in zip(pieces, self._limits(pieces), strict=True):
                 item, family, changeover_time, _, release, starts, ways, link = piece
@@ -120,7 +121,7 @@ class Catalogue:
                 rent = rates[min(bisect_left(marks, start + length), len(rates)) - 1] * (
                     max(release - time, 0) + length
                 )
-                if value - rate * max(start + length - due, 0.0) < rent * by_prices and not (
+                if value - rate * max(start + length - due, 0.0) < rent * bool(thrift) and not (
                     link or self.is_committed[item]
                 ):
                     continue

@@ -50,7 +50,7 @@ class Search:
             best.most_work = best.work + best.effort.patience * usual
         steps = self._steps()
         for number in (min(each, _LARGEST_ROUND) for each in count()):
-            work = max(tuning.first_work, tuning.first_work_for_an_order * self._orders) * tuning.work_growth**number
+            work = np.clip(tuning.first_work_for_an_order * self._orders, *tuning.first_work) * tuning.work_growth**number
             for step in steps:
                 if best.is_worth_more_work:
                     step(number, min(work, tuning.most_round_work, (best.most_work - best.work) / 2))
@@ -74,10 +74,9 @@ class Search:
             not (is_listed or has_splits) and backlog.job_count == self._orders <= tuning.most_orders_for_subsets
         )
         wanted = {
-            self._anneal_bundles: not backlog.has_list and self._orders > tuning.fewest_orders_to_bundle,
-            self._anneal_lots: not backlog.has_list,
+            self._search_sequences: not backlog.has_list,
             self._beam_along_list: is_listed,
-            self._beam_along_plan: not is_listed,
+            self._beam_along_plan: backlog.has_list and not is_listed,
             self._search_assignments: is_listed and can_assign and (lines > 1 or has_splits),
             self._search_neighbourhoods: is_listed and lines > 1 and not self._is_small,
             self._search_subsets: has_subsets,
@@ -120,14 +119,11 @@ class Search:
     def _search_neighbourhoods(self, number: int, work: float) -> None:
         self._neighbourhoods.search(work * (1 + (self._orders > self._tuning.most_orders_to_assign)))
 
-    def _anneal_bundles(self, number: int, work: float) -> None:
-        self._sequencing.anneal_bundles(work)
-
-    def _anneal_lots(self, number: int, work: float) -> None:
-        self._sequencing.anneal_lots(min(work, 2000 * self._orders**2 * 2**number))
+    def _search_sequences(self, number: int, work: float) -> None:
+        self._sequencing.search(work, self._choices(number))
 
     def _search_subsets(self, number: int, work: float) -> None:
-        search_subsets(self.prices, int(work / 100), self.best)
+        search_subsets(self.prices, int(work / 30), self.best)
 
     def _hand_to_highs(self, number: int, work: float) -> None:
         hand_to_highs(self.best, self.best.effort.gap, self._tuning.highs_nodes * 4**number)

@@ -7,6 +7,8 @@ import numpy as np
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.solve.bounds.time_prices import TimePrices
 from dtdp_xl.solve.common.incumbent import Incumbent
+from dtdp_xl.solve.search.along import restriction_along
+from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.annealing import Annealing
 from dtdp_xl.solve.search.bundles import Bundles
 from dtdp_xl.solve.search.pieces import FAMILY, ITEM, RELEASE, WAYS, Catalogue, Piece
@@ -19,31 +21,42 @@ class Sequencing:
         self._best, self._lots, self._rounds = best, Catalogue(best.backlog, prices), 0
         self._rent = [float(own[-1]) if len(own) else 0.0 for own in prices.periods.by_line(prices.levels)]
         lines = [_as_released(own) for own in self._lots.pieces_of(rough, as_they_are=False)]
-        self._rough, self._is_rough = rough, True
+        self._rough = rough
         if best.backlog.options.has_changeovers:
             self._offer([_by_family(own) for own in lines])
         self._offer(lines)
 
-    def anneal_bundles(self, work: float) -> None:
-        best = self._best
-        sequence = self._rough if self._is_rough else best.sequence
-        if not (len(sequence) and best.backlog.options.has_changeovers):
-            return
-        self._rounds += 1
-        bundles = Bundles(self._lots, sequence, self._is_rough, best.tuning, self._rounds)
-        best.work += 400 * best.backlog.job_count
-        lines = Annealing(bundles, bundles.lines, best, self._rent, self._rounds).run(work)
-        self._is_rough = False
-        best.offer(bundles.sequence_of(lines))
+    def search(self, work: float, choices: int) -> None:
+        """Anneal afresh, and polish the result. It is then offered, and until then need not beat the best plan."""
+        best, backlog, tuning = self._best, self._best.backlog, self._best.tuning
+        trial, self._rounds = best.of_part(backlog, best.sequence, -np.inf), self._rounds + 1
+        has_bundles = backlog.options.has_changeovers and backlog.job_count > tuning.fewest_orders_to_bundle
+        if has_bundles and "bundles" not in tuning.without:
+            self._anneal_bundles(trial, work)
+        if backlog.job_count <= tuning.most_lots_to_anneal * len(backlog.used_lines) and "lots" not in tuning.without:
+            most = tuning.work_for_a_pair_of_lots * backlog.job_count**2 * 2**self._rounds
+            self._anneal_lots(trial, min(work / 2 if trial.has_improved else work, most))
+        if not trial.has_improved:
+            trial.offer(best.sequence)
+        if len(trial.sequence) and best.clock.left and "along" not in tuning.without:
+            restriction = restriction_along(self._lots.prices, choices, trial)
+            beam_search(restriction, int(np.clip(work / 4 / restriction.size, *tuning.widths)), trial)
+        best.work += trial.work
+        best.offer(trial.sequence)
 
-    def anneal_lots(self, work: float) -> None:
-        best, lots, backlog = self._best, self._lots, self._best.backlog
-        if backlog.job_count > best.tuning.most_lots_to_anneal * len(backlog.used_lines):
-            return
-        self._rounds += 1
-        left_out = [lots.last_lot(row) for row in backlog.first_option[:-1][backlog.made(best.sequence) == 0].tolist()]
-        lines = [*lots.pieces_of(best.sequence, as_they_are=False), left_out]
-        best.offer(lots.sequence_of(Annealing(lots, lines, best, self._rent, self._rounds).run(work)))
+    def _anneal_bundles(self, trial: Incumbent, work: float) -> None:
+        is_rough = self._rounds == 1 or not len(trial.sequence)
+        if len(sequence := self._rough if is_rough else trial.sequence):
+            bundles = Bundles(self._lots, sequence, is_rough, trial.tuning, self._rounds)
+            trial.work += 400 * trial.backlog.job_count
+            trial.offer(bundles.sequence_of(Annealing(bundles, bundles.lines, trial, self._rent, self._rounds).run(work)))
+
+    def _anneal_lots(self, trial: Incumbent, work: float) -> None:
+        lots, backlog = self._lots, trial.backlog
+        left_out = [lots.last_lot(row) for row in backlog.first_option[:-1][backlog.made(trial.sequence) == 0].tolist()]
+        lines = [*lots.pieces_of(trial.sequence, as_they_are=False), left_out]
+        warmth = trial.tuning.polishing_warmth if trial.has_improved else 1.0
+        trial.offer(lots.sequence_of(Annealing(lots, lines, trial, self._rent, self._rounds).run(work, warmth)))
 
     def _offer(self, lines: list[list[Piece]]) -> None:
         """If the commitments do not fit in this order, they keep that of the best plan."""

@@ -77,6 +77,14 @@ class _Outlook:
     def __init__(self, prices: TimePrices, backlog: Backlog) -> None:
         options, self._prices, self._backlog = backlog.options, prices, backlog
         self._nets, self._later_time = {}, {}
+        family = options.family[backlog.first_option[:-1]]
+        self._families, kin = np.unique(np.where(family < 0, -2 - np.arange(len(family)), family), return_inverse=True)
+        self._is_member = (kin[:, None] == np.arange(len(self._families))) * 1.0
+        # The least that each family pays for a changeover, in money and in time.
+        lowest = np.array([own.min(initial=np.inf) for own in prices.periods.by_line(prices.levels)])[options.line]
+        charge = (options.changeover_cost + options.changeover_time * lowest) * ~np.isin(options.family, backlog.set_up_for[backlog.set_up_for >= 0])
+        self._changeover = np.full(len(self._families), np.inf)
+        np.minimum.at(self._changeover, kin[options.order], charge)
         later, later_time = backlog.rejection_value, 0.0
         for line in reversed(backlog.used_lines):
             edges = np.linspace(0, backlog.horizon[line], _CELLS + 1)
@@ -95,7 +103,7 @@ class _Outlook:
     def bound(self, line: int, labels: Floats) -> Floats:
         cell = np.minimum(labels[TIME] / self._backlog.horizon[line] * _CELLS, _CELLS).astype(np.intp)
         is_made = labels[MADE].astype(np.intp)[:, None] >> np.arange(self._backlog.job_count) & 1
-        to_come = np.where(is_made, 0.0, self._nets[line][cell]).sum(axis=1)
-        return np.asarray(
-            labels[PROFIT] + self._prices.time_value(line, labels[TIME]) + self._later_time[line] + to_come
-        )
+        by_family = np.where(is_made, 0.0, np.maximum(self._nets[line][cell], -1e300)) @ self._is_member
+        to_come = by_family - np.clip(by_family, 0.0, self._changeover) * (labels[FAMILY][:, None] != self._families)
+        time_left = self._prices.time_value(line, labels[TIME]) + self._later_time[line]
+        return np.asarray(labels[PROFIT] + time_left + to_come.sum(axis=1))
