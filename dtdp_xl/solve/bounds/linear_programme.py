@@ -43,7 +43,7 @@ def price_time(prices: TimePrices, best: Incumbent, is_near: bool = False) -> Ti
         columns, may_reject = _with_choices(guide, more, columns, may_reject)
         job = backlog.options.order[columns.option]
         size = len(columns) + int(may_reject.sum()) - backlog.job_count
-        spent += max(size, tuning.most_columns // tuning.most_lp_rounds)
+        spent += max(size, tuning.most_columns // (tuning.most_lp_rounds_if_near if is_near else tuning.most_lp_rounds))
         best.work += _WORK_FOR_A_ROW_OR_COLUMN * (2 * size + 3 * len(prices.levels)) + len(prices.placements) / 2
         if (solved := _solve(prices, columns, may_reject, best.clock)) is None:
             break

@@ -30,11 +30,12 @@ class Tuning:
     columns_if_near: int = 200
     most_columns: int = 6000
     most_lp_rounds: int = 6
+    most_lp_rounds_if_near: int = 3
     settled: float = 5e-6
     wild: float = 1e-2
 
     # Rounds. Each step of a round gets the round's work.
-    first_work: tuple[float, float] = (7e5, 6e6)
+    first_work: tuple[float, float] = (1.2e6, 6e6)
     first_work_for_an_order: float = 2000
     work_growth: float = 2.0
     most_round_work: float = 1e8
@@ -54,14 +55,17 @@ class Tuning:
     hurried_work_for_an_order: float = 2e5
 
     # The beam. Its choices are ranked by reduced cost, in which the choice of line, or of rejection, has this weight.
+    steps_for_an_option: float = 8
     most_steps: int = 200_000
     weight_of_the_line: float = 0.1
     first_choices: int = 800
+    line_power: float = 0.6
     choices_growth: float = 1.4
     most_choices: int = 30_000
     widths: tuple[int, int] = (30, 200_000)
-    first_width: int = 100
+    first_width: int = 150
     width_growth: float = 3.0
+    tilts: tuple[float, ...] = (-0.15, -0.03, 0.03, 0.15)
     cells_for_a_label: int = 10
     cells_in_a_row: tuple[int, int] = (200, 4000)
     most_cells: int = 10_000_000
@@ -70,6 +74,7 @@ class Tuning:
     # Assignment first.
     most_orders_to_assign: int = 250
     most_placements_to_assign: int = 150_000
+    assignment_share: float = 1.5
     work_for_an_assigned_order: float = 50
     most_assignments: int = 100_000
     cut_shifts: tuple[float, ...] = (0.0, -0.03, 0.03, -0.1, 0.1, -0.3, 0.3, -0.6, -1.0, 1.0, 4.0, 100.0)

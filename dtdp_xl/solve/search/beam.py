@@ -6,6 +6,7 @@ bound that it cut off still holds.
 """
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from dtdp_xl.solve.search.stages import Restriction, Stage
 from dtdp_xl.solve.search.tallies import Words, allot_tallies, undominated
 
 # The rows of the labels' table. LOAD includes the first lots so far, and END is the latest that the last lot could end
-# if more of them were put in; without splits the two are equal. The last three are the profit plus a sum over the
-# orders still to be made: of their tolls, of the most that they can still earn net, and of the lesser of those two.
-LOAD, END, PROFIT, WITH_TOLLS, WITH_NET, WITH_LESSER = range(6)
+# if more of them were put in; without splits the two are equal. The others are the profit plus a sum over the orders
+# still to be made: of their tolls, of the lesser of that and what they can still earn net, and of the latter at each
+# tilt.
+LOAD, END, PROFIT, WITH_TOLLS, WITH_LESSER, WITH_NET = range(6)
 
 # With splits, labels are compared only at equal loads, to this share of the horizon.
 _LOAD_STEP = 1e-13
@@ -36,13 +38,14 @@ def beam_search(restriction: Restriction, width: int, best: Incumbent) -> None:
     )
     width = min(width, tuning.most_children // max((len(stage.length) for stage in stages), default=1) + 1)
     toll = _tolls(restriction, stages)
-    paths = [Paths(prices, line, toll, cells) for line in restriction.lines if clock.left]
+    paths = [Paths(prices, line, toll, cells, tuning.tilts) for line in restriction.lines if clock.left]
     if len(paths) < len(restriction.lines):
         return
     is_exact = restriction.outside_bound < np.inf
-    beam = _Beam(restriction, paths, toll, best.cutoff if is_exact else -np.inf, width)
+    worths = _worths(restriction, paths, toll)
+    beam = _Beam(restriction, best.cutoff if is_exact else -np.inf, width)
     for number, line in enumerate(restriction.lines):
-        beam.start_line(paths[number], paths[number + 1 :])
+        beam.start_line(paths[number], worths[number], paths[number + 1 :])
         for position, stage in enumerate(line.stages):
             if not clock.left:
                 return
@@ -67,37 +70,64 @@ def _tolls(restriction: Restriction, stages: list[Stage]) -> Floats:
     return np.where((visits <= backlog.copies) & ~backlog.is_committed, 0.0, toll)
 
 
+class _Worths(NamedTuple):
+    """What one waiting order adds to the rows from WITH_TOLLS on, while a line is planned.
+
+    `at_start` is by job, and `before` and `after` are for the job of each stage, on either side of it. `fixed` is what
+    the stages that are always taken add.
+    """
+
+    at_start: Floats
+    fixed: Floats
+    before: Floats
+    after: Floats
+
+
+def _worths(restriction: Restriction, paths: list[Paths], toll: Floats) -> list[_Worths]:
+    found: list[_Worths] = []
+    worth, fixed = np.tile(restriction.prices.backlog.rejection_value, (3, 1)).T, np.zeros(3)
+    for line, own in zip(restriction.lines[::-1], paths[::-1], strict=True):
+        # Later lines count at their own prices, whatever this one's tilt.
+        rows = [0, 1, *[2] * len(own.tilts)]
+        worth, fixed = worth[:, rows], fixed[rows]
+        before, after = np.zeros((2, len(line.stages), len(rows)))
+        before[:, 2:] = own.nets
+        for position, stage in reversed(list(enumerate(line.stages))):
+            if stage.job is None:
+                fixed += before[position]
+                continue
+            after[position], net = worth[stage.job], np.maximum(before[position], worth[stage.job])
+            net[:2] = toll[stage.job], min(net[2], toll[stage.job])
+            before[position] = worth[stage.job] = net
+        found.insert(0, _Worths(worth, fixed, before[:, :, None], after[:, :, None]))
+    return found
+
+
 class _Beam:
-    def __init__(self, restriction: Restriction, paths: list[Paths], toll: Floats, cutoff: float, width: int) -> None:
+    def __init__(self, restriction: Restriction, cutoff: float, width: int) -> None:
         backlog = self._backlog = restriction.prices.backlog
         self._stages = [stage for line in restriction.lines for stage in line.stages]
         self._width, self._cutoff, self._cut_bound, self._turn = width, cutoff, -np.inf, 0
         jobs = [stage.job for stage in self._stages if stage.job is not None]
         self._stages_left, (self._tallies, words) = Counter(jobs), allot_tallies(jobs, backlog.copies)
-        # What one order adds to the last three rows while it waits: before each stage of its own, and after it.
-        worth = {job: (backlog.rejection_value[job],) * 3 for job in self._stages_left}
-        self._before, self._after = np.zeros((2, len(self._stages), 3, 1))
-        nets = [net for line in paths for net in line.nets]
-        for turn, stage in reversed(list(enumerate(self._stages))):
-            if stage.job is None:
-                self._before[turn, WITH_NET - WITH_TOLLS] = nets[turn]
-                continue
-            net, self._after[turn, :, 0] = max(worth[stage.job][1], nets[turn]), worth[stage.job]
-            self._before[turn, :, 0] = worth[stage.job] = toll[stage.job], net, min(net, toll[stage.job])
-        start = np.sum([backlog.copies[job] * np.array(own) for job, own in worth.items()], axis=0)
-        start += self._before[[stage.job is None for stage in self._stages]].sum(axis=0)[:, 0]
-        self._table = np.append([0.0, 0.0], backlog.base + np.append(0.0, start))[:, None]
+        self._table, self._open_jobs = np.array([[0.0], [0.0], [backlog.base]]), dict[int, None]()
         self._made = np.zeros((words, 1), dtype=np.uint64)
         self._node, self._ancestry = np.full(1, -1, dtype=np.int32), Ancestry()
         self._swept_size, self.work = 0, 0.0
         self._first_way = np.cumsum([0, *(len(stage.length) for stage in self._stages)])
 
-    def start_line(self, paths: Paths, later: list[Paths]) -> None:
-        self._paths, self._has_room = paths, False
+    def start_line(self, paths: Paths, worths: _Worths, later: list[Paths]) -> None:
+        self._paths, self._worths, self._has_room = paths, worths, False
         self._later_earnings = sum(line.earnings for line in later)
         self._later_time = sum(line.time_value(0.0) for line in later)
         self._table[LOAD] = self._table[END] = 0.0
-        self._keep(undominated(self._made, self._table[LOAD], self._table[PROFIT]))
+        kept = undominated(self._made, self._table[LOAD], self._table[PROFIT])
+        kept = kept[self._table[PROFIT, kept] > -np.inf]
+        table, self._made, self._node = self._table[:WITH_TOLLS, kept], self._made[:, kept], self._node[kept]
+        to_come, opened = list(+self._stages_left), list(self._open_jobs)
+        made = np.array([self._tallies[job].read(self._made) for job in opened]).reshape(len(opened), len(kept))
+        worth = self._backlog.copies[to_come] @ worths.at_start[to_come] - made.T @ worths.at_start[opened]
+        self._table = np.vstack([table, table[PROFIT] + (worth + worths.fixed).T])
 
     def open_first_lots(self) -> None:
         self._table[END], self._has_room = self._paths.pivot + self._backlog.tolerance, True
@@ -105,17 +135,21 @@ class _Beam:
     def advance(self, position: int, stage: Stage) -> None:
         """Each label has a child for each way that fits, and itself passes the stage by if it may."""
         turn, self._turn, size = self._turn, self._turn + 1, len(self._node)
+        before, after = self._worths.before[position], self._worths.after[position]
+        if stage.job is not None:
+            self._stages_left[stage.job] -= 1
+            self._open_jobs[stage.job] = None
+            if not self._stages_left[stage.job]:
+                del self._open_jobs[stage.job]
         if not size:
             return
         if stage.job is None:
             self._table, parents, _ = self._children(stage, True)
-            self._table[WITH_TOLLS:] -= self._before[turn]
+            self._table[WITH_TOLLS:] -= before
             self._made, self._node = self._made.take(parents, axis=1), self._node[parents]
             self.work += _WORK_FOR_A_STAGE / 2 + size / 3
             return
-        before, after, tally = self._before[turn], self._after[turn], self._tallies.get(stage.job)
-        self._stages_left[stage.job] -= 1
-        copies = self._backlog.copies[stage.job]
+        tally, copies = self._tallies.get(stage.job), self._backlog.copies[stage.job]
         waiting = copies - tally.read(self._made) if tally else np.full(size, copies)
         children, parents, way = self._children(stage, waiting > 0)
         children[WITH_TOLLS:] -= before
@@ -131,7 +165,7 @@ class _Beam:
         elif tally:
             tally.add(made[:, size:], 1)
         # A label costs more once the table has outgrown the processor's cache.
-        self.work += _WORK_FOR_A_STAGE + len(origin) * (0.8 + min(size / 50_000, 1))
+        self.work += _WORK_FOR_A_STAGE + len(origin) * (0.6 + len(table) / 30 + min(size / 50_000, 1))
         kept = self._survivors(table, made, position + 1)
         self._table, self._made, self._node = (
             table.take(kept, axis=1),
@@ -155,9 +189,6 @@ class _Beam:
             if stage.job is None or turn in way_at
         ]
         return np.concatenate([ways[:0], *rows]), float(max(self._cut_bound, profit.max()))
-
-    def _keep(self, labels: Ints) -> None:
-        self._table, self._made, self._node = self._table[:, labels], self._made[:, labels], self._node[labels]
 
     def _children(self, stage: Stage, may_take: np.ndarray | bool) -> tuple[Floats, Ints, Ints]:
         table, length = self._table, stage.length[:, None]
@@ -188,11 +219,15 @@ class _Beam:
         if self._has_room:
             time_value += paths.first_lot_rate * (end - load)
         outlook = time_value + paths.outlook(position, end) + self._later_earnings
-        bound = np.minimum(table[WITH_TOLLS] + outlook, table[WITH_NET] + time_value + self._later_time)
+        with_net, promise = table[WITH_NET], table[WITH_LESSER] + outlook
+        if len(paths.tilts) > 1:
+            room = np.array([paths.horizon - load, (end if self._has_room else paths.pivot) - load])
+            with_net = (paths.tilts @ room + table[WITH_NET:]).min(axis=0)
+            promise -= np.subtract(table[WITH_NET], with_net, out=0 * load, where=with_net > -np.inf)
+        bound = np.minimum(table[WITH_TOLLS] + outlook, with_net + time_value + self._later_time)
         alive = np.flatnonzero(bound > self._cutoff)
         if len(alive) <= _GROWTH_BETWEEN_SWEEPS * self._swept_size:
             return alive
-        promise = table[WITH_LESSER] + outlook
         alive = self._most_promising(alive, promise, bound, 2 * self._width)
         alive = alive[self._undominated(table[: PROFIT + 1].take(alive, axis=1), made.take(alive, axis=1))]
         alive = self._most_promising(alive, promise, bound, self._width)

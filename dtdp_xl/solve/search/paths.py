@@ -9,6 +9,8 @@ put in. First lots are bought at the rate of the time before the pivot, and so i
 be brought forward to meet its deadline.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dtdp_xl.model.arrays import Floats, Numbers
@@ -17,9 +19,14 @@ from dtdp_xl.solve.search.stages import LineStages, Stage
 
 
 class Paths:
-    """`earnings` bounds what the line earns after paying the tolls. `nets` are those of each stage at these prices."""
+    """`earnings` bounds what the line earns after paying the tolls.
 
-    def __init__(self, prices: TimePrices, line: LineStages, toll: Floats, cells: int) -> None:
+    `nets` has the most that each stage earns net of its time, with a column for each of the `tilts`. A tilt makes all
+    the time dearer or cheaper, and that before the pivot besides, which exposes a label that has left too much to do
+    or too little. The first is nil. Tilted prices still never rise or go below 0, so each gives a bound.
+    """
+
+    def __init__(self, prices: TimePrices, line: LineStages, toll: Floats, cells: int, tilts: Sequence[float]) -> None:
         stages, place, self._line = line.stages, line.first_lots_place, line.line
         self.horizon, self.first_lot_rate = float(prices.periods.marks[line.line][-1]), 0.0
         self.pivot = 0.0 if place is None else float(prices.backlog.pivot[line.line])
@@ -27,7 +34,16 @@ class Paths:
             self.first_lot_rate = float(prices.rate_at(line.line, self.pivot))
             prices = prices.at_levels(np.minimum(prices.levels, self.first_lot_rate))
         self._prices, tolerance = prices, prices.backlog.tolerance
-        self.nets = [float(stage.net.max()) if place is None else self._net_with_room(stage) for stage in stages]
+        self.tilts = np.zeros((1, 2))
+        if place is None:
+            self.nets = np.array([[stage.net.max()] for stage in stages])
+        else:
+            levels = prices.periods.by_line(prices.levels)[line.line]
+            fall = self.first_lot_rate - levels[levels < self.first_lot_rate].max(initial=levels[-1])
+            fall *= bool(prices.rate_at(line.line, self.pivot + 3 * tolerance) < self.first_lot_rate)
+            sizes = np.multiply.outer(tilts, [(1, 0), (0, 1), (1, -1)]).reshape(-1, 2) * levels.mean()
+            self.tilts = np.maximum(np.vstack([self.tilts, sizes]), (-levels[-1], -fall))
+            self.nets = self._nets_with_room(stages)
         # Before stage s, no real plan is short of `low[s]` or further on than `high[s]`.
         low, high = [0.0], [0.0]
         for position, stage in enumerate(stages):
@@ -72,14 +88,15 @@ class Paths:
         """The most that the stages from `position` on earn from `time`, less the price of all that time."""
         return self._rows[position].take((time / self._cell).astype(np.intp) - self._first[position], mode="clip")
 
-    def _net_with_room(self, stage: Stage) -> float:
+    def _nets_with_room(self, stages: list[Stage]) -> Numbers:
         """All the time before the pivot has one rate here, and lateness is not charged."""
-        end = np.maximum(stage.latest, self.pivot)
-        late_work = np.minimum(stage.length, end - self.pivot)
-        charge = self.time_value(end - late_work) - self.time_value(end)
-        return float(
-            (stage.value - charge - self.first_lot_rate * (stage.first_length + stage.length - late_work)).max()
-        )
+        ways = ((stage.first_length, stage.length, stage.latest, stage.value) for stage in stages)
+        first_length, length, latest, value = map(np.concatenate, zip(*ways, strict=True))
+        end = np.maximum(latest, self.pivot)
+        work, late_work = first_length + length, np.minimum(length, end - self.pivot)
+        charge = self.time_value(end - late_work) - self.time_value(end) + self.first_lot_rate * (work - late_work)
+        nets = (value - charge)[:, None] - np.column_stack([work, work - late_work]) @ self.tilts.T
+        return np.maximum.reduceat(nets, np.cumsum([0, *(len(stage.length) for stage in stages[:-1])]))
 
     def _whole(self, stage: Stage, way: int, later: Floats, first: int, end: int) -> Floats:
         """From each cell from which it fits: what one way earns net of its time, and the best that can follow it."""
@@ -96,10 +113,11 @@ class Paths:
 
     def _with_room(self, stage: Stage, way: int, later: Floats, first: int, end: int) -> Floats:
         """The same once first lots may be put in. The time reached does not tell the lateness, so none is charged."""
-        length, limit, edges = stage.length[way], stage.latest[way], self._edges
-        start = np.minimum(np.maximum(edges[first:end], limit - length), edges[first + 1 : end + 1])
-        finish = np.minimum(start + length, limit)
-        bought = stage.first_length[way] + start + length - finish
-        gain = stage.value[way] + self.time_value(finish) - self.time_value(start) - self.first_lot_rate * bought
-        soonest = (np.minimum(edges[first:end] + length, limit) / self._cell).astype(np.intp)
-        return np.asarray(gain + np.maximum(later[soonest], later[np.minimum(soonest + 1, int(limit / self._cell))]))
+        length, limit, values = stage.length[way], stage.latest[way], self._values
+        in_time = self._whole(stage._replace(penalty_rate=0.0) if stage.penalty_rate else stage, way, later, first, end)
+        pressed, (cell, part) = slice(first + len(in_time), end), divmod(limit / self._cell, 1)
+        if pressed.start < end:
+            at_limit = values[int(cell)] * (1 - part) + values[int(cell) + 1] * part + later[int(cell)]
+            brought_forward = self.first_lot_rate * (self._edges[pressed] + (length - limit))
+            in_time = np.append(in_time, stage.value[way] + at_limit - values[pressed] - brought_forward)
+        return np.asarray(in_time - self.first_lot_rate * stage.first_length[way])

@@ -39,8 +39,11 @@ class Search:
         self.has_priced_time = best.clock.left > 0
         rough = greedy_sequence(backlog, self.prices, start)
         best.offer(rough)
-        if not backlog.has_list:
-            self._sequencing = Sequencing(self.prices, rough, best)
+        self._step_count = step_count(backlog) if backlog.has_list else 0
+        # A list that has each order in many places is a poor guide.
+        is_long = self._step_count > effort.tuning.steps_for_an_option * len(backlog.options)
+        is_wanted = not backlog.has_list or (is_long and backlog.job_count == self._orders and not self._is_small)
+        self._sequencing = Sequencing(self.prices, rough, best) if is_wanted else None
 
     def run(self) -> None:
         """Search until the gap is met, time is up or more work has ceased to pay."""
@@ -50,7 +53,9 @@ class Search:
             best.most_work = best.work + best.effort.patience * usual
         steps = self._steps()
         for number in (min(each, _LARGEST_ROUND) for each in count()):
-            work = np.clip(tuning.first_work_for_an_order * self._orders, *tuning.first_work) * tuning.work_growth**number
+            work = (
+                np.clip(tuning.first_work_for_an_order * self._orders, *tuning.first_work) * tuning.work_growth**number
+            )
             for step in steps:
                 if best.is_worth_more_work:
                     step(number, min(work, tuning.most_round_work, (best.most_work - best.work) / 2))
@@ -63,7 +68,7 @@ class Search:
         """Those that have something to offer on this backlog."""
         backlog, tuning = self._backlog, self._tuning
         has_splits, lines = backlog.options.first_length.any(), len(backlog.used_lines)
-        is_listed = backlog.has_list and step_count(backlog) <= tuning.most_steps + len(backlog.options)
+        is_listed = backlog.has_list and self._step_count <= tuning.most_steps + len(backlog.options)
         # The beam cannot tell how late first lots make the others, so it would never reach a proof.
         is_exact = is_listed and not (has_splits and backlog.options.penalty_rate.any())
         can_assign = (
@@ -74,9 +79,9 @@ class Search:
             not (is_listed or has_splits) and backlog.job_count == self._orders <= tuning.most_orders_for_subsets
         )
         wanted = {
-            self._search_sequences: not backlog.has_list,
+            self._search_sequences: self._sequencing is not None,
             self._beam_along_list: is_listed,
-            self._beam_along_plan: backlog.has_list and not is_listed,
+            self._beam_along_plan: not (is_listed or self._sequencing),
             self._search_assignments: is_listed and can_assign and (lines > 1 or has_splits),
             self._search_neighbourhoods: is_listed and lines > 1 and not self._is_small,
             self._search_subsets: has_subsets,
@@ -88,7 +93,7 @@ class Search:
         """Whether the last rounds gained next to nothing, and did little to close the gap."""
         best, tuning = self.best, self._tuning
         least_work = tuning.small_book_least_work if self._is_small else tuning.least_work
-        rounds = 1 + (best.gap > tuning.wide_gap)
+        rounds = 1 + (best.gap > tuning.wide_gap or len(self._steps()) > 1)
         if len(history) <= rounds or best.work < least_work:
             return False
         # Whoever asks for a finer gap cares about finer gains, and with no gap at all the search never gives up.
@@ -97,7 +102,8 @@ class Search:
         return relative_gap(profit, best.profit) < least_gain and not is_closing
 
     def _choices(self, number: int) -> int:
-        return int(min(self._tuning.first_choices * self._tuning.choices_growth**number, self._tuning.most_choices))
+        first = self._tuning.first_choices * len(self._backlog.used_lines) ** self._tuning.line_power
+        return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
     def _width(self, number: int, work: float, size: int) -> int:
         width = min(self._tuning.first_width * self._tuning.width_growth**number, work / (size + 1))
@@ -114,12 +120,13 @@ class Search:
 
     def _search_assignments(self, number: int, work: float) -> None:
         listed = min(work / self._tuning.work_for_an_assigned_order / self._orders, self._tuning.most_assignments)
-        self._assignments.search(int(listed / len(self._backlog.used_lines)) + 1, work)
+        self._assignments.search(int(listed / len(self._backlog.used_lines)) + 1, work * self._tuning.assignment_share)
 
     def _search_neighbourhoods(self, number: int, work: float) -> None:
         self._neighbourhoods.search(work * (1 + (self._orders > self._tuning.most_orders_to_assign)))
 
     def _search_sequences(self, number: int, work: float) -> None:
+        assert self._sequencing
         self._sequencing.search(work, self._choices(number))
 
     def _search_subsets(self, number: int, work: float) -> None:

@@ -49,7 +49,9 @@ class Sequencing:
         if len(sequence := self._rough if is_rough else trial.sequence):
             bundles = Bundles(self._lots, sequence, is_rough, trial.tuning, self._rounds)
             trial.work += 400 * trial.backlog.job_count
-            trial.offer(bundles.sequence_of(Annealing(bundles, bundles.lines, trial, self._rent, self._rounds).run(work)))
+            trial.offer(
+                bundles.sequence_of(Annealing(bundles, bundles.lines, trial, self._rent, self._rounds).run(work))
+            )
 
     def _anneal_lots(self, trial: Incumbent, work: float) -> None:
         lots, backlog = self._lots, trial.backlog

@@ -82,7 +82,9 @@ class _Outlook:
         self._is_member = (kin[:, None] == np.arange(len(self._families))) * 1.0
         # The least that each family pays for a changeover, in money and in time.
         lowest = np.array([own.min(initial=np.inf) for own in prices.periods.by_line(prices.levels)])[options.line]
-        charge = (options.changeover_cost + options.changeover_time * lowest) * ~np.isin(options.family, backlog.set_up_for[backlog.set_up_for >= 0])
+        charge = (options.changeover_cost + options.changeover_time * lowest) * ~np.isin(
+            options.family, backlog.set_up_for[backlog.set_up_for >= 0]
+        )
         self._changeover = np.full(len(self._families), np.inf)
         np.minimum.at(self._changeover, kin[options.order], charge)
         later, later_time = backlog.rejection_value, 0.0
