@@ -35,9 +35,7 @@ class _Obstacle(NamedTuple):
 _OBSTACLES = (
     _Obstacle("Common", "vbaoff", "VBA is turned off, so no add-in of this kind can run", ""),
     _Obstacle(r"Excel\Security", "disablealladdins", "Excel loads no add-ins", "Add-ins"),
-    _Obstacle(
-        r"Excel\Security", "requireaddinsig", "Excel loads only signed add-ins, and ours is not", "Add-ins"
-    ),
+    _Obstacle(r"Excel\Security", "requireaddinsig", "Excel loads only signed add-ins, and ours is not", "Add-ins"),
     _Obstacle(
         r"Excel\Security\Trusted Locations",
         "alllocationsdisabled",
