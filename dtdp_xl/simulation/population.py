@@ -27,8 +27,10 @@ class Population:
     def __init__(self, problem: Problem, purpose: Purpose, seasons: int, errors: Errors | None = None) -> None:
         self.problem, self.seasons = problem, seasons
         count = len(problem.orders)
-        *by_order, season_error = errors or (*map(problem.arrays.column, ERRORS), problem.settings.season_error)
-        own_errors = np.array([np.broadcast_to(error, count) for error in by_order], dtype=float)
+        own_errors = np.array([problem.arrays.column(name) for name in ERRORS])
+        if errors:
+            own_errors[:] = np.array(errors)[: len(ERRORS), None]
+        season_error = (errors or problem.settings).season_error
         generators = [generator_for(order, purpose) for order in problem.orders]
         shifts = np.array([generator.random(len(own_errors)) for generator in generators]).T
         factors = lognormal_factors(own_errors, shifts, seasons)

@@ -35,7 +35,9 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     """The menu, with the most promising price of each date, and the audited plan with its forecast."""
     clock, is_small = effort.clock, len(problem.orders) <= _SMALL_BOOK[contract]
     typed = committed_workload(problem, contract, _typed_menu(problem, contract, splits), clock.stop)
-    typed_plan = typed.plan(typed.solved(Effort(clock.share(_TYPED_SHARE), effort.gap, patience=_PATIENCE * is_small)))
+    typed_clock = clock.share(_TYPED_SHARE)
+    typed_plan = typed.plan(typed.solved(Effort(typed_clock, effort.gap, patience=_PATIENCE * is_small)))
+    had_time = typed_clock.left > 0
 
     def report(profit: float, _: float = 0.0) -> None:
         effort.report(profit, max(typed_plan.bound, profit))
@@ -43,10 +45,10 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     pricing_clock = clock.share(_PRICING_SHARE)
     pricing_clock.tick = lambda: report(min(typed_plan.bound, 0.0))
     menu, value, case = valued_menu(typed, typed_plan, pricing_clock)
-    had_time = pricing_clock.left > 0
+    had_time &= pricing_clock.left > 0
     posed = committed_workload(problem, contract, menu, clock.stop, value)
     search_clock = clock.share(_SEARCH_SHARE - STABILITY_SHARE * has_earlier_offers(posed))
-    answer = posed.solved(Effort(search_clock, effort.gap, report, _PATIENCE))
+    answer = posed.solved(Effort(search_clock, effort.gap, report, _patience(problem, contract)))
     had_time &= search_clock.left > 0
 
     population, found = judging_population(problem), posed.plan(answer)
@@ -60,6 +62,13 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
             break
     best = replace(best, bound=max(typed_plan.bound, best.profit), time_values=found.time_values, has_stalled=had_time)
     return _with_planned_terms(problem, menu.take(best_rows(case, value)), best), best
+
+
+def _patience(problem: Problem, contract: Contract) -> float:
+    """Where the sequence or the stock is still to choose, a short search can be some per cent off."""
+    book = problem.arrays
+    is_by_deadline = contract is Contract.DTDP and book.family.max() < 0 and not book.routes.release.any()
+    return _PATIENCE if is_by_deadline and not book.stock.any() else 1.0
 
 
 def _judged(population: Population, plan: Plan) -> Plan:

@@ -76,4 +76,4 @@ def _rank_in_group(group: Ints, merit: Floats) -> Ints:
 def _time_cost(problem: Problem, menu: Menu, plan: Plan) -> Floats:
     first, last = problem.arrays.lot_times(menu.route, menu.quantity, menu.first_quantity)
     lots = (problem.arrays.first_due[menu.order], first), (menu.due, last)
-    return np.nan_to_num(np.sum([price_of_time(problem, plan, menu.route, *lot) for lot in lots], axis=0))
+    return np.asarray(np.nansum([price_of_time(problem, plan, menu.route, *lot) for lot in lots], axis=0))
