@@ -67,8 +67,9 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
 def _patience(problem: Problem, contract: Contract) -> float:
     """Where the sequence or the stock is still to choose, a short search can be some per cent off."""
     book = problem.arrays
-    is_by_deadline = contract is Contract.DTDP and book.family.max() < 0 and not book.routes.release.any()
-    return _PATIENCE if is_by_deadline and not book.stock.any() else 1.0
+    has_own_penalty_dates = contract is Contract.FWPT and np.ptp(book.market_due) > 0
+    is_hard = has_own_penalty_dates or book.family.max() >= 0 or book.routes.release.any() or book.stock.any()
+    return 1.0 if is_hard else _PATIENCE
 
 
 def _judged(population: Population, plan: Plan) -> Plan:
