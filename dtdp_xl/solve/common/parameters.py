@@ -59,7 +59,6 @@ class Tuning:
     most_steps: int = 200_000
     weight_of_the_line: float = 0.1
     first_choices: int = 800
-    line_power: float = 0.6
     choices_growth: float = 1.4
     most_choices: int = 30_000
     widths: tuple[int, int] = (30, 200_000)
@@ -70,6 +69,12 @@ class Tuning:
     cells_in_a_row: tuple[int, int] = (200, 4000)
     most_cells: int = 10_000_000
     most_children: int = 1_000_000
+
+    # Tolls are tuned where the lines have few lots each.
+    most_lots_for_tolls: int = 25
+    trust_by_round: tuple[float, ...] = (1.0, 0.3)
+    toll_cells: int = 1000
+    toll_steps: tuple[int, int] = (120, 200)
 
     # Assignment first.
     most_orders_to_assign: int = 250

@@ -17,32 +17,39 @@ from dtdp_xl.solve.search.ancestry import Ancestry
 from dtdp_xl.solve.search.paths import Paths
 from dtdp_xl.solve.search.stages import Restriction, Stage
 from dtdp_xl.solve.search.tallies import Words, allot_tallies, undominated
+from dtdp_xl.solve.search.tolls import plain_tolls
 
 # The rows of the labels' table. LOAD includes the first lots so far, and END is the latest that the last lot could end
 # if more of them were put in; without splits the two are equal. The others are the profit plus a sum over the orders
-# still to be made: of their tolls, of the lesser of that and what they can still earn net, and of the latter at each
-# tilt.
-LOAD, END, PROFIT, WITH_TOLLS, WITH_LESSER, WITH_NET = range(6)
+# still to be made: of their tolls, of those less what they have lost by the stages that they missed, and of what
+# they can still earn net at each tilt.
+LOAD, END, PROFIT, WITH_TOLLS, WITH_MISSES, WITH_NET = range(6)
 
 # With splits, labels are compared only at equal loads, to this share of the horizon.
 _LOAD_STEP = 1e-13
 _GROWTH_BETWEEN_SWEEPS, _WORK_FOR_A_STAGE, _WORK_FOR_A_WAY = 1.3, 1000, 300
 
 
-def beam_search(restriction: Restriction, width: int, best: Incumbent) -> None:
-    """Offer `best` the plan and the bound of a beam of this `width`, unless time runs out."""
+def beam_search(
+    restriction: Restriction, width: int, best: Incumbent, toll: Floats | None = None, trust: float = 1.0
+) -> None:
+    """Offer `best` the plan and the bound of a beam of this `width`, unless time runs out.
+
+    Tolls that were tuned know better than the LP what a missed stage costs, so its word may get less `trust`.
+    """
     clock, tuning, size, prices = best.clock, best.tuning, restriction.size, restriction.prices
     stages = [stage for line in restriction.lines for stage in line.stages]
     cells = int(
         min(np.clip(tuning.cells_for_a_label * width, *tuning.cells_in_a_row), 1 + tuning.most_cells // (size + 1))
     )
     width = min(width, tuning.most_children // max((len(stage.length) for stage in stages), default=1) + 1)
-    toll = _tolls(restriction, stages)
+    plain = plain_tolls(restriction)
+    toll = plain if toll is None else toll
     paths = [Paths(prices, line, toll, cells, tuning.tilts) for line in restriction.lines if clock.left]
     if len(paths) < len(restriction.lines):
         return
     is_exact = restriction.outside_bound < np.inf
-    worths = _worths(restriction, paths, toll)
+    worths = _worths(restriction, paths, toll, plain, trust)
     beam = _Beam(restriction, best.cutoff if is_exact else -np.inf, width)
     for number, line in enumerate(restriction.lines):
         beam.start_line(paths[number], worths[number], paths[number + 1 :])
@@ -60,16 +67,6 @@ def beam_search(restriction: Restriction, width: int, best: Incumbent) -> None:
     best.offer(rows, max(bound, restriction.outside_bound))
 
 
-def _tolls(restriction: Restriction, stages: list[Stage]) -> Floats:
-    """An order's surplus keeps the paths from taking it twice. One with a single stage needs no such thing."""
-    backlog, toll = restriction.prices.backlog, restriction.prices.backlog.rejection_value
-    for stage in stages:
-        if stage.job is not None:
-            toll[stage.job] = max(toll[stage.job], stage.net.max())
-    visits = np.bincount([stage.job for stage in stages if stage.job is not None], minlength=backlog.job_count)
-    return np.where((visits <= backlog.copies) & ~backlog.is_committed, 0.0, toll)
-
-
 class _Worths(NamedTuple):
     """What one waiting order adds to the rows from WITH_TOLLS on, while a line is planned.
 
@@ -83,7 +80,7 @@ class _Worths(NamedTuple):
     after: Floats
 
 
-def _worths(restriction: Restriction, paths: list[Paths], toll: Floats) -> list[_Worths]:
+def _worths(restriction: Restriction, paths: list[Paths], toll: Floats, plain: Floats, trust: float) -> list[_Worths]:
     found: list[_Worths] = []
     worth, fixed = np.tile(restriction.prices.backlog.rejection_value, (3, 1)).T, np.zeros(3)
     for line, own in zip(restriction.lines[::-1], paths[::-1], strict=True):
@@ -97,7 +94,7 @@ def _worths(restriction: Restriction, paths: list[Paths], toll: Floats) -> list[
                 fixed += before[position]
                 continue
             after[position], net = worth[stage.job], np.maximum(before[position], worth[stage.job])
-            net[:2] = toll[stage.job], min(net[2], toll[stage.job])
+            net[:2] = toll[stage.job], toll[stage.job] - trust * max(plain[stage.job] - net[2], 0.0)
             before[position] = worth[stage.job] = net
         found.insert(0, _Worths(worth, fixed, before[:, :, None], after[:, :, None]))
     return found
@@ -219,7 +216,7 @@ class _Beam:
         if self._has_room:
             time_value += paths.first_lot_rate * (end - load)
         outlook = time_value + paths.outlook(position, end) + self._later_earnings
-        with_net, promise = table[WITH_NET], table[WITH_LESSER] + outlook
+        with_net, promise = table[WITH_NET], table[WITH_MISSES] + outlook
         if len(paths.tilts) > 1:
             room = np.array([paths.horizon - load, (end if self._has_room else paths.pivot) - load])
             with_net = (paths.tilts @ room + table[WITH_NET:]).min(axis=0)

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Ints
+from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.solve.bounds.relaxations import relaxed_prices
 from dtdp_xl.solve.common.backlog import Backlog
@@ -22,6 +22,7 @@ from dtdp_xl.solve.search.neighbourhoods import Neighbourhoods
 from dtdp_xl.solve.search.sequencing import Sequencing
 from dtdp_xl.solve.search.stages import PricedSteps
 from dtdp_xl.solve.search.subsets import search_subsets
+from dtdp_xl.solve.search.tolls import tuned_tolls
 
 _LARGEST_ROUND = 20
 
@@ -39,6 +40,7 @@ class Search:
         self.has_priced_time = best.clock.left > 0
         rough = greedy_sequence(backlog, self.prices, start)
         best.offer(rough)
+        self._tolls: Floats | None = None
         self._step_count = step_count(backlog) if backlog.has_list else 0
         # A list that has each order in many places is a poor guide.
         is_long = self._step_count > effort.tuning.steps_for_an_option * len(backlog.options)
@@ -102,7 +104,7 @@ class Search:
         return relative_gap(profit, best.profit) < least_gain and not is_closing
 
     def _choices(self, number: int) -> int:
-        first = self._tuning.first_choices * len(self._backlog.used_lines) ** self._tuning.line_power
+        first = self._tuning.first_choices * min(len(self._backlog.used_lines), 5) ** 0.6
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
     def _width(self, number: int, work: float, size: int) -> int:
@@ -111,7 +113,14 @@ class Search:
 
     def _beam_along_list(self, number: int, work: float) -> None:
         restriction = self._priced_steps.restrict(self._choices(number), self.best)
-        beam_search(restriction, self._width(number, work, restriction.size), self.best)
+        lines = len(self._backlog.used_lines)
+        has_few_lots = lines > 1 and not self._is_small and self._orders <= self._tuning.most_lots_for_tolls * lines
+        if has_few_lots and not self._backlog.options.first_length.any():
+            self._tolls = tuned_tolls(restriction, self._tolls, work, self.best)
+        trusts = (1.0,) if self._tolls is None else self._tuning.trust_by_round
+        if self.best.is_worth_more_work:
+            trust = trusts[number % len(trusts)]
+            beam_search(restriction, self._width(number, work, restriction.size), self.best, self._tolls, trust)
 
     def _beam_along_plan(self, number: int, work: float) -> None:
         if len(self.best.sequence):

@@ -8,8 +8,8 @@ from dtdp_xl.model.arrays import Ints
 from dtdp_xl.solve.bounds.time_prices import TimePrices
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.search.along import restriction_along
-from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.annealing import Annealing
+from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.bundles import Bundles
 from dtdp_xl.solve.search.pieces import FAMILY, ITEM, RELEASE, WAYS, Catalogue, Piece
 
