@@ -9,9 +9,9 @@ import multiprocessing
 from typing import Any
 
 import numpy as np
+from dtdp_xl.solve.jobs import Jobs
 
 from dtdp_xl.model.arrays import Ints
-from dtdp_xl.solve.jobs import Jobs
 
 PEERS = ("PuLP + HiGHS", "PuLP + CBC", "CP-SAT")
 _CORES = 2
@@ -33,7 +33,6 @@ def _solve(peer: str, jobs: Jobs, seconds: float, gap: float) -> Ints | None:
     if peer == "CP-SAT":
         return _by_cp_sat(jobs, seconds, gap)
     import pulp
-
     from dtdp_xl.solve.model_three import model_three
 
     # PuLP 3 brings its own CBC, and PuLP 4 looks for one on the PATH.

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from dtdp_xl.solve.plant.merging import Merged
+
 from benchmarks.peers import PEERS
 from benchmarks.plant_peers import plant_peer_profit
 from benchmarks.random_books import on_calendar, random_plant, random_problem
@@ -12,7 +14,6 @@ from benchmarks.solver import gap_text, timed_plan
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract, Lateness
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.plant.merging import Merged
 
 # Orders, due dates, lines, and seconds for each contract.
 SIZES = (

@@ -6,10 +6,10 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-
-from dtdp_xl.model.arrays import Ints
 from dtdp_xl.solve.plant.backlog import Backlog
 from dtdp_xl.solve.plant.steps import first_lots_place, repeats, steps_of
+
+from dtdp_xl.model.arrays import Ints
 
 _CORES = 2
 _TICKS_PER_UNIT = 100
@@ -28,7 +28,6 @@ def plant_peer_profit(peer: str, backlog: Backlog, seconds: float, gap: float) -
 
 def _by_pulp(peer: str, backlog: Backlog, seconds: float, gap: float) -> Ints:
     import pulp
-
     from dtdp_xl.solve.plant.model import plant_model
 
     stated = plant_model(backlog)

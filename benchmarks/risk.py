@@ -17,7 +17,7 @@ from dtdp_xl.planning.typed.best_plan import plan_as_typed
 from dtdp_xl.simulation.draws import Purpose
 from dtdp_xl.simulation.forecasts import forecast
 from dtdp_xl.simulation.population import Population
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.common.control import Clock, Effort
 
 ERRORS = ORDINARY_ERRORS._asdict()
 # By orders and Demand error: the expected profit of a separate prototype of these rules, good to about 0.3%.

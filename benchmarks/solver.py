@@ -3,13 +3,14 @@
 import argparse
 import time
 
+from dtdp_xl.solve.jobs import jobs_of
+
 from benchmarks.peers import PEERS, peer_profit
 from benchmarks.random_books import SIZES, random_problem
 from dtdp_xl.model.plan import Plan, Status
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.jobs import jobs_of
 from dtdp_xl.solving import solve_problem
 
 

@@ -11,7 +11,7 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract, Method
 from dtdp_xl.planning.planner import check_contracts, plan_contracts
 from dtdp_xl.simulation.forecasts import stress_test
-from dtdp_xl.solve.control import Reporter
+from dtdp_xl.solve.common.control import Reporter
 
 
 def solve_problem(

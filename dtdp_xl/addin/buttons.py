@@ -48,7 +48,7 @@ class Buttons:
     def solve(self) -> str:
         from dtdp_xl.api import read_book, solve_problem
         from dtdp_xl.report.pages import result_pages
-        from dtdp_xl.solve.control import Progress
+        from dtdp_xl.solve.common.control import Progress
 
         self._bridge.say("reading the workbook")
         problem = read_book(self._book)

@@ -20,7 +20,7 @@ from dtdp_xl.model.settings import Contract
 from dtdp_xl.paths import distinct_paths, find_books, identity, means_folder, solved_paths
 from dtdp_xl.report.records import solution_record
 from dtdp_xl.report.verdict import say_verdict
-from dtdp_xl.solve.control import Reporter, stop_on_ctrl_c
+from dtdp_xl.solve.common.control import Reporter, stop_on_ctrl_c
 from dtdp_xl.workers import run_tasks, task_stop
 
 Record: TypeAlias = dict[str, Any]

@@ -10,7 +10,7 @@ from typing import Any, Self
 from dtdp_xl.batch.overview import BookResult, PlanSummary
 from dtdp_xl.model.plan import Status, relative_gap
 from dtdp_xl.report.wording import promised_percent, say_count, say_money
-from dtdp_xl.solve.control import Progress
+from dtdp_xl.solve.common.control import Progress
 
 
 def print_record(record: Mapping[str, Any]) -> None:

@@ -43,7 +43,7 @@ def _run(options: argparse.Namespace) -> int:
     from dtdp_xl.books.file.write.targets import solved_name
     from dtdp_xl.cli.progress import counting_bar
     from dtdp_xl.paths import means_folder
-    from dtdp_xl.solve.control import stop_on_ctrl_c
+    from dtdp_xl.solve.common.control import stop_on_ctrl_c
     from dtdp_xl.studies.sweep import refuse_set_and_varied, run_sweep
     from dtdp_xl.studies.sweep_cases import parse_variations
     from dtdp_xl.studies.sweep_page import sweep_page

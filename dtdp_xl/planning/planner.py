@@ -19,7 +19,7 @@ from dtdp_xl.planning.side_by_side import side_by_side
 from dtdp_xl.planning.typed.best_plan import menu_for, plan_as_typed
 from dtdp_xl.planning.typed.commitments import committed_workload
 from dtdp_xl.solve.backends import backend_for
-from dtdp_xl.solve.control import Clock, Effort, Progress, Reporter, stop_on_ctrl_c
+from dtdp_xl.solve.common.control import Clock, Effort, Progress, Reporter, stop_on_ctrl_c
 
 _REPORT_SECONDS = 0.1
 # Of FWPT's time limit, where the rest goes to DTDP without splits.

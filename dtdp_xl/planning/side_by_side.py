@@ -20,7 +20,7 @@ from typing import IO, Any, Generic, TypeAlias, TypeVar
 
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
-from dtdp_xl.solve.control import Progress, Reporter
+from dtdp_xl.solve.common.control import Progress, Reporter
 from dtdp_xl.workers import available_cores, in_worker
 
 Result = TypeVar("Result")

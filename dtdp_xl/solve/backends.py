@@ -8,14 +8,14 @@ import numpy as np
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.common.backlog import Merged
-from dtdp_xl.solve.control import Effort
+from dtdp_xl.solve.common.control import Effort
+from dtdp_xl.solve.common.workload import Answer, Workload
 from dtdp_xl.solve.mip.lots_model import LotsModel
 from dtdp_xl.solve.mip.model_three import hand_to_highs, model_three
 from dtdp_xl.solve.mip.model_two import model_two
 from dtdp_xl.solve.search.canonical import canonical
 from dtdp_xl.solve.search.rounds import Search
 from dtdp_xl.solve.stock import solve_with_stock
-from dtdp_xl.solve.workload import Answer, Workload
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from dtdp_xl.model.arrays import Floats, Ints, first_of_each
 from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.backends import Backend
+from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.highs import run_highs
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.common.workload import Answer, Workload, by_deadline, lots_of
 from dtdp_xl.solve.mip.lots_model import LotsModel
-from dtdp_xl.solve.workload import Answer, Workload, by_deadline, lots_of
 
 
 class Overrun(NamedTuple):

@@ -8,10 +8,10 @@ import numpy as np
 from dtdp_xl.model.arrays import Floats, Ints, best_rows
 from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
 from dtdp_xl.solve.bounds.relaxations import stock_relaxation
+from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.highs import HIGHS_PROOF_TOLERANCE, run_highs
-from dtdp_xl.solve.control import Effort
+from dtdp_xl.solve.common.workload import Answer, Workload, first_lots, lots_of
 from dtdp_xl.solve.mip.lots_model import LotsModel
-from dtdp_xl.solve.workload import Answer, Workload, first_lots, lots_of
 
 # Of the time that is left when each step begins.
 _BOUND_SHARE, _SEARCH_SHARES = 0.3, (0.6, 0.5, 0.5)

@@ -13,7 +13,7 @@ import pytest
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning import side_by_side as module
 from dtdp_xl.planning.side_by_side import side_by_side
-from dtdp_xl.solve.control import Progress
+from dtdp_xl.solve.common.control import Progress
 from dtdp_xl.workers import run_tasks
 
 BOTH = (Contract.DTDP, Contract.FWPT)
@@ -155,7 +155,7 @@ SCRIPT = """
 import pathlib, signal, sys, threading
 sys.path.insert(0, sys.argv[1])
 from tests.planning.test_side_by_side import BOTH, module, plan_forever
-from dtdp_xl.solve.control import stop_on_ctrl_c
+from dtdp_xl.solve.common.control import stop_on_ctrl_c
 print("script ran")
 module.available_cores = lambda: 2
 signal.signal(signal.SIGINT, signal.default_int_handler)

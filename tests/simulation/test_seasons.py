@@ -24,7 +24,7 @@ from dtdp_xl.simulation import seasons
 from dtdp_xl.simulation.draws import Purpose
 from dtdp_xl.simulation.forecasts import forecast, judging_population, stress_test
 from dtdp_xl.simulation.population import Population
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.common.control import Clock, Effort
 from tests.builders import thesis_order
 from tests.plants import varied_works
 from tests.quick_plans import first_come_solution, haphazard_plan

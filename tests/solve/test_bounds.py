@@ -2,19 +2,19 @@
 
 import numpy as np
 import pytest
-
-from benchmarks.random_books import random_problem
-from dtdp_xl.model.settings import Contract
-from dtdp_xl.planning.typed.best_plan import menu_for, workload_for
-from dtdp_xl.solve import relaxation, smoothing
 from dtdp_xl.solve.beam import beam_search
-from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.duals import Duals, flat_duals, sloped_duals
 from dtdp_xl.solve.jobs import jobs_of
 from dtdp_xl.solve.packing import packing_bound
 from dtdp_xl.solve.restriction import restrict
 from dtdp_xl.solve.time_grid import time_grid
 from dtdp_xl.solve.tree import Tree
+
+from benchmarks.random_books import random_problem
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.best_plan import menu_for, workload_for
+from dtdp_xl.solve import relaxation, smoothing
+from dtdp_xl.solve.common.control import Clock
 from tests.builders import varied_problem
 from tests.reference import brute_force
 

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from dtdp_xl.solve.beam import beam_search
-from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.duals import Duals, flat_duals
 from dtdp_xl.solve.jobs import jobs_of
 from dtdp_xl.solve.packing import packing_bound
@@ -15,6 +13,8 @@ from dtdp_xl.solve.restriction import restrict
 from dtdp_xl.solve.tallies import undominated
 from dtdp_xl.solve.time_grid import grid_with
 from dtdp_xl.solve.tree import Tree
+
+from dtdp_xl.solve.common.control import Clock
 from tests.solve.workloads import mixed_workload, optimum_of, workload_with
 
 HAIR = 1e-8

@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+from dtdp_xl.solve.duals import flat_duals
+from dtdp_xl.solve.jobs import jobs_of
+from dtdp_xl.solve.rounding import rounded_sequence
 
 from benchmarks.deadlines import with_latest_dates
 from benchmarks.random_books import random_problem
@@ -9,10 +12,7 @@ from dtdp_xl.errors import InputError
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve import backends, relaxation, search
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.duals import flat_duals
-from dtdp_xl.solve.jobs import jobs_of
-from dtdp_xl.solve.rounding import rounded_sequence
+from dtdp_xl.solve.common.control import Clock, Effort
 from tests.solve.workloads import answer_to, mixed_workload, optimum_of, start_of, workload_with
 
 

@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 import pulp
 import pytest
+from dtdp_xl.solve.highs import Outcome, linear, run_highs
 
 from dtdp_xl.solve import backends, commitments, search
 from dtdp_xl.solve.commitments import committed_sequence, heaviest_sequence
-from dtdp_xl.solve.control import Clock
-from dtdp_xl.solve.highs import Outcome, linear, run_highs
+from dtdp_xl.solve.common.control import Clock
 from tests.solve.workloads import answer_to, mixed_workload, optimum_of, workload_with
 
 

@@ -7,14 +7,14 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from dtdp_xl.solve.canonical import canonical_rows
+from dtdp_xl.solve.indexing import is_among_highest
+from dtdp_xl.solve.jobs import jobs_of
 
 from benchmarks.random_books import random_problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.canonical import canonical_rows
-from dtdp_xl.solve.control import Clock
-from dtdp_xl.solve.indexing import is_among_highest
-from dtdp_xl.solve.jobs import jobs_of
+from dtdp_xl.solve.common.control import Clock
 from tests.solve.workloads import answer_to, mixed_workload, workload_with
 
 

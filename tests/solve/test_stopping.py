@@ -1,14 +1,14 @@
 """Stopping when more work has ceased to pay."""
 
 import pytest
+from dtdp_xl.solve.stopping import StoppingRule
 
 from benchmarks.random_books import random_problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
 from dtdp_xl.solve import stopping
 from dtdp_xl.solve.backends import SearchBackend
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.stopping import StoppingRule
+from dtdp_xl.solve.common.control import Clock, Effort
 from tests.solve.workloads import start_of
 
 PROFIT = 1e6

@@ -8,8 +8,8 @@ import numpy as np
 from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.commitments import committed_sequence
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.workload import Options, Workload
+from dtdp_xl.solve.common.control import Clock, Effort
+from dtdp_xl.solve.common.workload import Options, Workload
 
 
 def workload_with(offers, season_start, committed=()):

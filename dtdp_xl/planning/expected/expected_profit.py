@@ -18,7 +18,7 @@ from dtdp_xl.planning.typed.commitments import committed_workload
 from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers, keeping_earlier_offers
 from dtdp_xl.simulation.forecasts import forecast, judging_population
 from dtdp_xl.simulation.population import Population
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.common.control import Clock, Effort
 
 # Of the time that is left when each step begins.
 _TYPED_SHARE, _PRICING_SHARE, _SEARCH_SHARE = 0.25, 0.5, 0.9

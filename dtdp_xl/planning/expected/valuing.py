@@ -13,7 +13,7 @@ from dtdp_xl.planning.typed.workloads import MenuWorkload
 from dtdp_xl.simulation.draws import Purpose, affordable
 from dtdp_xl.simulation.population import Population, blocks
 from dtdp_xl.simulation.retailers import SPLIT_COST, answer_cost
-from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.common.control import Clock
 
 # Work is counted in answers of one true retailer to one whole offer. Whole and split offers each get this much.
 _WORK, _PRICING_COST = 8e6, 3

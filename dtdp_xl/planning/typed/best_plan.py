@@ -9,8 +9,8 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.commitments import committed_workload
 from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers, keeping_earlier_offers
-from dtdp_xl.solve.control import Effort
-from dtdp_xl.solve.workload import Workload
+from dtdp_xl.solve.common.control import Effort
+from dtdp_xl.solve.common.workload import Workload
 
 
 def menu_for(problem: Problem, contract: Contract, *, splits: bool = True) -> Menu:

@@ -16,7 +16,7 @@ from dtdp_xl.planning.typed.promises import keeping_most_promises
 from dtdp_xl.planning.typed.stability import earlier_commitments
 from dtdp_xl.planning.typed.workloads import MenuWorkload, menu_workload
 from dtdp_xl.solve.commitments import Overrun, heaviest, nearest_miss, plain_fit
-from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.common.control import Clock
 
 # Without a schedule for the commitments there is no plan at all, so finding one may overrun a very short time limit.
 _LEAST_SECONDS = 10.0

@@ -12,7 +12,7 @@ from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import finish_by, may_be_late
 from dtdp_xl.model.settings import Contract
-from dtdp_xl.solve.workload import Options, Stock
+from dtdp_xl.solve.common.workload import Options, Stock
 
 # The names of each lot's length, deadline, due time and penalty rate among the options' columns.
 _FIRST_LOT = "first_length", "first_deadline", "first_due", "first_rate"

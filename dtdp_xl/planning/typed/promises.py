@@ -11,8 +11,8 @@ from dtdp_xl.planning.typed.options import late_options_of, stock_of
 from dtdp_xl.planning.typed.workloads import MenuWorkload
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.commitments import heaviest
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.workload import Answer, Options, Workload, by_deadline, lots_of
+from dtdp_xl.solve.common.control import Clock, Effort
+from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline, lots_of
 
 _BONUS_GROWTH = 8
 

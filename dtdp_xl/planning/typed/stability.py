@@ -5,8 +5,8 @@ import numpy as np
 from dtdp_xl.model.arrays import Bools, Floats, Ints, best_rows, first_of_each
 from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.planning.typed.workloads import MenuWorkload
-from dtdp_xl.solve.control import Effort
-from dtdp_xl.solve.workload import Answer, by_deadline, lots_of
+from dtdp_xl.solve.common.control import Effort
+from dtdp_xl.solve.common.workload import Answer, by_deadline, lots_of
 
 # Of the time limit: what the search for the best plan leaves for this one.
 STABILITY_SHARE = 0.25

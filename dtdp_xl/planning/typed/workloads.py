@@ -13,8 +13,8 @@ from dtdp_xl.model.schedule import schedule
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.options import options_of, stock_of
 from dtdp_xl.solve.backends import backend_for
-from dtdp_xl.solve.control import Effort
-from dtdp_xl.solve.workload import Answer, DualPrices, Workload, first_lots
+from dtdp_xl.solve.common.control import Effort
+from dtdp_xl.solve.common.workload import Answer, DualPrices, Workload, first_lots
 
 
 @dataclass(frozen=True, eq=False)

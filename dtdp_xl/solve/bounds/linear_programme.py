@@ -15,10 +15,10 @@ from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group, runs
 from dtdp_xl.solve.bounds.periods import Periods, Placements
 from dtdp_xl.solve.bounds.smoothing import smoothed_prices
 from dtdp_xl.solve.bounds.time_prices import TimePrices
+from dtdp_xl.solve.common.control import Clock
 from dtdp_xl.solve.common.highs import linear, run_highs
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.selection import is_among_least
-from dtdp_xl.solve.control import Clock
 
 _WORK_FOR_A_ROW_OR_COLUMN = 300
 # In the model's units, in which a usual order takes 1 and earns 1.

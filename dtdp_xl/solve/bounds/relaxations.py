@@ -9,9 +9,9 @@ from dtdp_xl.solve.bounds.linear_programme import price_time
 from dtdp_xl.solve.bounds.periods import periods_of
 from dtdp_xl.solve.bounds.time_prices import TimePrices, flat_prices
 from dtdp_xl.solve.common.backlog import Backlog
+from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.incumbent import Incumbent
-from dtdp_xl.solve.control import Effort
-from dtdp_xl.solve.workload import NO_LOTS, Options, Workload
+from dtdp_xl.solve.common.workload import NO_LOTS, Options, Workload
 
 # An order that may be filled partly from stock stands as this many small ones, each made or taken from stock.
 _PIECES = 10_000

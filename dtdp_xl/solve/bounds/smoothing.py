@@ -12,8 +12,8 @@ import numpy as np
 
 from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.solve.bounds.time_prices import TimePrices
+from dtdp_xl.solve.common.control import Clock
 from dtdp_xl.solve.common.incumbent import Incumbent
-from dtdp_xl.solve.control import Clock
 
 
 def smoothed_prices(prices: TimePrices, best: Incumbent) -> TimePrices:

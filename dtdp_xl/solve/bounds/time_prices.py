@@ -15,7 +15,7 @@ from dtdp_xl.solve.bounds.periods import Periods, Placements
 from dtdp_xl.solve.common.backlog import Backlog
 from dtdp_xl.solve.common.selection import first_of_highest
 from dtdp_xl.solve.common.steps import option_steps
-from dtdp_xl.solve.workload import DualPrices
+from dtdp_xl.solve.common.workload import DualPrices
 
 
 @dataclass(frozen=True, eq=False)

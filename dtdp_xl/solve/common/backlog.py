@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dtdp_xl.model.arrays import Bools, Floats, Ints, best_rows
-from dtdp_xl.solve.workload import Lots, Options, Workload, earnings_of, first_lots, lots_of, times_made
+from dtdp_xl.solve.common.workload import Lots, Options, Workload, earnings_of, first_lots, lots_of, times_made
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 import pulp
 
-from dtdp_xl.solve.control import Clock
+from dtdp_xl.solve.common.control import Clock
 
 Terms = list[tuple[Any, float]]
 PulpError = pulp.PulpError

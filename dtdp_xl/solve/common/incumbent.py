@@ -5,7 +5,7 @@ import numpy as np
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
 from dtdp_xl.solve.common.backlog import Backlog
-from dtdp_xl.solve.control import Effort
+from dtdp_xl.solve.common.control import Effort
 
 
 class Incumbent:

@@ -16,7 +16,7 @@ import pulp
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group
 from dtdp_xl.solve.common.highs import Terms, linear, margin_for
-from dtdp_xl.solve.workload import Workload
+from dtdp_xl.solve.common.workload import Workload
 
 MOST_ARCS = 100_000
 

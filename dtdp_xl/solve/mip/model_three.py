@@ -19,8 +19,8 @@ from dtdp_xl.solve.common.backlog import Backlog
 from dtdp_xl.solve.common.highs import HIGHS_PROOF_TOLERANCE, Terms, linear, margin_for, run_highs
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.steps import Steps, step_count, step_list
+from dtdp_xl.solve.common.workload import Workload
 from dtdp_xl.solve.mip.lots_model import LotsModel
-from dtdp_xl.solve.workload import Workload
 
 _BUILD_SECONDS_PER_STEP = 1e-4
 

@@ -14,6 +14,7 @@ from dtdp_xl.solve.bounds.time_prices import TimePrices
 from dtdp_xl.solve.common.backlog import Backlog
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.selection import as_pairs, first_of_highest
+from dtdp_xl.solve.common.workload import NO_LOTS
 from dtdp_xl.solve.search.stages import (
     LineStages,
     Restriction,
@@ -23,7 +24,6 @@ from dtdp_xl.solve.search.stages import (
     free_stage,
     scaled_costs,
 )
-from dtdp_xl.solve.workload import NO_LOTS
 
 # An option is worth a try where it would miss its deadline by up to this many of its own lengths.
 _REACH = 2.0

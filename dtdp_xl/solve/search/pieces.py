@@ -10,7 +10,7 @@ import numpy as np
 from dtdp_xl.model.arrays import Bools, Floats, Ints, best_rows
 from dtdp_xl.solve.bounds.time_prices import TimePrices
 from dtdp_xl.solve.common.backlog import Backlog
-from dtdp_xl.solve.workload import first_lots
+from dtdp_xl.solve.common.workload import first_lots
 
 # These are plain tuples, which Python unpacks several times faster than named ones.
 # A way is a length, a value, a penalty rate, a due time and an option. A piece has a way for each of its latest

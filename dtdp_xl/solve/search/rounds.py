@@ -10,9 +10,9 @@ from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.solve.bounds.relaxations import relaxed_prices
 from dtdp_xl.solve.common.backlog import Backlog
+from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.steps import step_count
-from dtdp_xl.solve.control import Effort
 from dtdp_xl.solve.mip.model_three import hand_to_highs
 from dtdp_xl.solve.search.along import restriction_along
 from dtdp_xl.solve.search.assignment import Assignments

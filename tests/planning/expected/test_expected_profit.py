@@ -25,7 +25,7 @@ from dtdp_xl.planning.expected import expected_profit, valuing
 from dtdp_xl.planning.expected.expected_profit import plan_for_errors
 from dtdp_xl.planning.typed.best_plan import plan_as_typed
 from dtdp_xl.simulation.forecasts import forecast, judging_population
-from dtdp_xl.solve.control import Clock, Effort
+from dtdp_xl.solve.common.control import Clock, Effort
 from tests.builders import thesis_order
 from tests.plants import recount, varied_works
 from tests.simulation.rough_books import ERRORS, rough_problem, with_settings

@@ -6,17 +6,17 @@ from functools import cache
 
 import numpy as np
 import pytest
+from dtdp_xl.solve.plant import stopping
+from dtdp_xl.solve.plant.backends import PlantBackend
+from dtdp_xl.solve.plant.incumbent import Incumbent
 
 from benchmarks.random_books import random_plant
 from dtdp_xl.errors import InputError
 from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.model.settings import Contract, Method
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.plant import stopping
-from dtdp_xl.solve.plant.backends import PlantBackend
-from dtdp_xl.solve.plant.incumbent import Incumbent
-from dtdp_xl.solve.workload import Options, Workload
+from dtdp_xl.solve.common.control import Clock, Effort
+from dtdp_xl.solve.common.workload import Options, Workload
 from tests.solve.plant.workloads import NOTHING, CountingClock, searched, solved_workload
 
 

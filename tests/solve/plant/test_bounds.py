@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
-from dtdp_xl.solve.control import Clock, Effort
 from dtdp_xl.solve.plant.assignment import Assignments
 from dtdp_xl.solve.plant.beam import beam_search
 from dtdp_xl.solve.plant.greedy import greedy_sequence
@@ -16,6 +14,8 @@ from dtdp_xl.solve.plant.relaxation import price_time
 from dtdp_xl.solve.plant.smoothing import smoothed_prices
 from dtdp_xl.solve.plant.stages import PricedSteps
 from dtdp_xl.solve.plant.time_prices import flat_prices
+
+from dtdp_xl.solve.common.control import Clock, Effort
 from tests.solve.plant.workloads import KINDS, CountingClock, random_workload, searched, solved_workload
 
 SEEDS = range(15)

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 import pytest
-
-from benchmarks.random_books import random_plant
-from dtdp_xl.model.plan import Status
-from dtdp_xl.model.settings import Contract
-from dtdp_xl.solve.control import Clock
 from dtdp_xl.solve.highs import run_highs
 from dtdp_xl.solve.plant import set_search, work_branches
 from dtdp_xl.solve.plant.merging import Merged
 from dtdp_xl.solve.plant.model import plant_model
 from dtdp_xl.solve.plant.search import PlantSearch
+
+from benchmarks.random_books import random_plant
+from dtdp_xl.model.plan import Status
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.solve.common.control import Clock
 from dtdp_xl.solving import solve_problem
 from tests.solve.plant.workloads import KINDS, random_workload, searched, solved_workload
 

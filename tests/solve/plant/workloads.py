@@ -4,11 +4,11 @@ from functools import cache
 from itertools import permutations, product
 
 import numpy as np
+from dtdp_xl.solve.plant.backends import PlantBackend
 
 from dtdp_xl.model.settings import Method
-from dtdp_xl.solve.control import Clock, Effort
-from dtdp_xl.solve.plant.backends import PlantBackend
-from dtdp_xl.solve.workload import Options, Workload
+from dtdp_xl.solve.common.control import Clock, Effort
+from dtdp_xl.solve.common.workload import Options, Workload
 
 KINDS = ("whole", "split", "penalty", "mixed")
 
