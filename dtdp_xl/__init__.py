@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dtdp_xl.cells.grid import Grid
     from dtdp_xl.cells.page import Page
     from dtdp_xl.errors import ArgumentError, AuditError, CommitmentError, DtdpError, InputError, Issue
+    from dtdp_xl.model.account import Account
     from dtdp_xl.model.calendar import Calendar
     from dtdp_xl.model.demand import Distribution
     from dtdp_xl.model.forecast import Forecast
@@ -23,12 +24,13 @@ if TYPE_CHECKING:
     from dtdp_xl.model.planned_order import Line, Lot, PlannedOrder
     from dtdp_xl.model.plant import ProductionLine, Route
     from dtdp_xl.model.problem import Problem
-    from dtdp_xl.model.replies import Reply, Terms
+    from dtdp_xl.model.replies import Reply, Shipment, Terms
     from dtdp_xl.model.season_curve import SeasonCurve
     from dtdp_xl.model.settings import Contract, Lateness, Method, Pricing, Settings, Setups
     from dtdp_xl.model.timeline import Timeline, day_number
 
 __all__ = [
+    "Account",
     "ArgumentError",
     "AuditError",
     "Book",
@@ -59,6 +61,7 @@ __all__ = [
     "SeasonCurve",
     "Settings",
     "Setups",
+    "Shipment",
     "Solution",
     "Status",
     "Terms",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.orders.carried_over import with_earlier_rounds
 from dtdp_xl.inputs.orders.missing import SET_UP, refuse_no_orders, refuse_no_sheet
 from dtdp_xl.inputs.orders.order_sheet import OrderSheet
 from dtdp_xl.inputs.schema.fields import Sheet
@@ -115,7 +116,7 @@ class _Reading:
         if chosen.setups is Setups.PER_ORDER and (chosen.set_up_for or any(line.set_up_for for line in lines)):
             message = "Set up for is not used, since every order pays its own set-up. Set Set-ups to per run."
             findings.warn(on_settings if chosen.set_up_for else on_lines, message)
-        return Problem(
+        problem = Problem(
             orders,
             timeline,
             chosen,
@@ -125,6 +126,7 @@ class _Reading:
             assumptions=book.assumptions,
             last_solved=read_last_solved(self.grids, timeline, orders),
         )
+        return with_earlier_rounds(problem)
 
 
 def _ordered(product: str | None, orders: Sequence[Order], place: Place, findings: Findings) -> str | None:

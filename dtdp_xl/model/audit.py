@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from dtdp_xl.errors import AuditError
+from dtdp_xl.model.account import left_out_profit
 from dtdp_xl.model.arrays import Bools, Floats, Ints
 from dtdp_xl.model.money import tardiness_penalty
 from dtdp_xl.model.negotiation import declined_price, is_counter_offer
@@ -14,7 +15,7 @@ from dtdp_xl.model.plan_arrays import LotArrays, planned_column, planned_routes,
 from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.prospects import prospects, required_profit
-from dtdp_xl.model.schedule import may_be_late
+from dtdp_xl.model.schedule import is_overdue, may_be_late
 from dtdp_xl.model.settings import Contract, Pricing
 from dtdp_xl.model.split_delivery import first_quantities
 from dtdp_xl.model.split_offers import may_split
@@ -32,6 +33,8 @@ def audit(problem: Problem, plan: Plan) -> None:
     findings = [f"{problem.orders[orders[0]].name} {fault}" for fault, orders in failures if len(orders)]
     if not plan.bound >= plan.profit - PROOF_TOLERANCE * abs(plan.profit):
         findings.append("the bound is below the profit")
+    if plan.left_out_profit != left_out_profit(problem, plan.accepted):
+        findings.append("the orders that it leaves out have the wrong profit")
     if findings:
         raise AuditError(f"The {plan.contract.name} plan failed its audit: {'; '.join(findings)}.")
 
@@ -83,12 +86,15 @@ class _Audit:
         self._route, self._ready_by = terms.route[lots.place], self._book.ready_by(lots.order, lots.due)
         self._from_stock = planned_column(plan, "from_stock")
         first, last = self._book.lot_times(terms.route, terms.quantity, terms.first_quantity, self._from_stock)
-        work, routes = np.where(lots.is_first, first[lots.place], last[lots.place]), self._book.routes
+        work, routes = self._of_lots(first, last), self._book.routes
         self._starts_run = self._run_starts(work > 0)
         changeover = routes.changeover_time[self._route] * self._starts_run
         self._work, self._setup = work + changeover, routes.setup_time[self._route] * (work > 0) + changeover
-        self._is_settled = (self._work == 0) & ~self._may_be_late
+        self._to_ship = self._of_lots(*self._book.lots_to_ship(terms.order, terms.quantity, terms.first_quantity))
         self._slack = 2 * problem.plant.tolerance
+
+    def _of_lots(self, first: Floats, last: Floats) -> Floats:
+        return np.where(self._lots.is_first, first[self._lots.place], last[self._lots.place])
 
     def _run_starts(self, has_work: Bools) -> Bools:
         set_up_for, starts = self._book.set_up_family.tolist(), np.zeros(len(has_work), dtype=bool)
@@ -107,6 +113,8 @@ class _Audit:
         is_wanted = (quantity <= book.column("wanted_quantity")[order]) & (
             quantity % book.column("case_pack")[order] == 0
         )
+        is_missed = is_overdue(problem, self._plan.contract, terms) & problem.is_under_way
+        yield "is overdue but not named as a broken promise", ~is_missed | self._is_broken
         is_open = book.is_agreed[order] & ~book.is_shipped[order] & ~self._is_broken
         yield "has extras that it may not have", (extra == 0) | ((extra > 0) & is_wanted & is_open)
 
@@ -169,10 +177,15 @@ class _Audit:
         latest = book.ready_by(lots.order, book.latest_due[lots.order])
         by_latest = (load <= plant.capacity(line, latest) + slack) & ((latest >= now) | book.is_agreed[lots.order])
         yield "ends after its latest due date", by_latest | ~self._may_be_late | self._is_excused
-        lateness = np.where(self._is_settled, 0.0, plant.lateness(line, load, self._ready_by))
-        yield "is late", self._may_be_late | self._is_excused | (lateness == 0)
+        terms, has_left, lot = self._terms, self._to_ship == 0, (1 - lots.is_first, lots.order)
+        to_make = self._of_lots(*book.lot_units(terms.route, terms.quantity, terms.first_quantity, self._from_stock))
+        yield "has the wrong units left", (lots.to_make == to_make) & (lots.to_ship == self._to_ship)
+        lateness = np.where(has_left, book.progress.lateness[lot], plant.lateness(line, load, self._ready_by))
+        is_past_help = (work == 0) & book.is_agreed[lots.order]
+        yield "is late", self._may_be_late | self._is_excused | is_past_help | (lateness == 0)
         yield "has the wrong lateness", np.abs(lateness - lots.lateness) <= slack
-        ready = np.where(self._is_settled, np.minimum(self._ready_by, now), now)
+        left_at = book.progress.shipped_at[lot]
+        ready = np.where(has_left, np.where(np.isnan(left_at), np.minimum(self._ready_by, now), left_at), now)
         for name, given, time in (
             ("start", lots.start, plant.time_at(line, load - work, "start")),
             ("finish", lots.finish, plant.time_at(line, load, "finish")),
@@ -196,9 +209,9 @@ class _Audit:
 
     def money(self) -> _Checks:
         book, terms, lots = self._book, self._terms, self._lots
-        charged = self._problem.plant.charged_lateness(lots.line, lots.load, self._ready_by) * ~self._is_settled
-        by_lot = tardiness_penalty(book.tardiness_cost[self.order_of_lot] * lots.quantity, charged)
-        penalty = np.bincount(lots.place, by_lot, len(terms))
+        charged = self._problem.plant.charged_lateness(lots.line, lots.load, self._ready_by)
+        by_lot = tardiness_penalty(book.tardiness_cost[self.order_of_lot] * self._to_ship, charged)
+        penalty = np.bincount(lots.place, by_lot, len(terms)) + book.progress.paid[terms.order]
         changeovers = np.bincount(lots.place, book.routes.changeover_cost[self._route] * self._starts_run, len(terms))
         expected: dict[str, Floats] = {
             "penalty": penalty.astype(float),

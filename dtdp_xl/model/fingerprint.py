@@ -7,8 +7,9 @@ from typing import Any
 
 from dtdp_xl.model.problem import Problem
 
-# These say how hard to search, and are often given on the command line alone.
-_NOT_INPUTS = frozenset({"time_limit", "gap", "method"})
+# The first three say how hard to search, and are often given on the command line alone. The others change with
+# each solve or quote.
+_NOT_INPUTS = frozenset({"time_limit", "gap", "method", "quote", "planned_line"})
 _LENGTH = 10
 
 

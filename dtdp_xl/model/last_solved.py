@@ -8,7 +8,10 @@ from dtdp_xl.model.replies import Terms
 
 @dataclass(frozen=True)
 class ShownOrder:
-    """A row of Plan or Baseline, counted from 0. An order that was not accepted has no `terms`."""
+    """A row of Plan or Baseline, counted from 0. An order that was not accepted has no `terms`.
+
+    `finishes` are the clock times of its first lot and its last, where the row shows them.
+    """
 
     row: int
     status: str
@@ -17,6 +20,9 @@ class ShownOrder:
     profit: float = 0.0
     penalty: float = 0.0
     retailer_profit: float | None = None
+    finishes: tuple[float | None, float | None] = None, None
+    from_stock: float = 0.0
+    made_on: str | None = None
 
 
 @dataclass(frozen=True)

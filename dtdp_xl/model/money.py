@@ -1,8 +1,18 @@
 """The manufacturer's side of an order. Every formula broadcasts."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dtdp_xl.model.arrays import Numbers
+
+
+class Costs(NamedTuple):
+    """An order's on one line. `holding` is h·p, and each lot pays the `setup_cost`."""
+
+    unit_cost: Numbers
+    holding: Numbers
+    setup_cost: Numbers
 
 
 def manufacturer_profit(
@@ -14,6 +24,18 @@ def manufacturer_profit(
     43.844
     """
     return quantity * (price - unit_cost) - holding_cost * time_per_unit * quantity * (quantity + 1) / 2
+
+
+def order_profit(
+    quantity: Numbers, price: Numbers, first_quantity: Numbers, costs: Costs, second_delivery_cost: Numbers
+) -> Numbers:
+    """Before penalties and changeovers. Each lot has its own holding and set-up."""
+    figures = costs.unit_cost, costs.holding, 1.0
+    profit = manufacturer_profit(quantity - first_quantity, price, *figures) - costs.setup_cost
+    if not np.any(first_quantity):
+        return profit
+    second_lot = costs.setup_cost + second_delivery_cost
+    return profit + manufacturer_profit(first_quantity, price, *figures) - second_lot * (first_quantity > 0)
 
 
 def tardiness_penalty(rate: Numbers, lateness: Numbers) -> Numbers:

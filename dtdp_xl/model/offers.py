@@ -82,7 +82,12 @@ def _extras(problem: Problem, agreed: Floats) -> Menu:
 
 def _on_every_route(problem: Problem, terms: Floats, has_them: Bools) -> Menu:
     route = np.flatnonzero(has_them[problem.arrays.routes.order])
-    return Menu.of(problem, route, *terms[:, problem.arrays.routes.order[route]])
+    menu = Menu.of(problem, route, *terms[:, problem.arrays.routes.order[route]])
+    # An order that is all made stays on the line that made it.
+    made_on = problem.arrays.progress.made_on
+    home = np.array([problem.plant.number_of(made_on[order]) for order in menu.order.tolist()], dtype=np.intp)
+    home = problem.arrays.route_on(menu.order, home)
+    return menu.take((menu.machine_time > 0) | (home < 0) | (menu.route == home))
 
 
 def _discounts(problem: Problem, on_market: Bools) -> Iterator[Menu]:

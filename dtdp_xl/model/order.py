@@ -15,7 +15,7 @@ from dtdp_xl.model.faults import Amount, Count, Fault, Positive, PositiveCount, 
 from dtdp_xl.model.implied_demand import implied_demand, poisson_mean
 from dtdp_xl.model.newsvendor import RATIO_TOLERANCE
 from dtdp_xl.model.plant import Route
-from dtdp_xl.model.replies import Reply, Terms
+from dtdp_xl.model.replies import Quote, Reply, Shipment, Terms
 from dtdp_xl.model.season_curve import SeasonCurve
 
 AGREED_TERMS = ("agreed_price", "agreed_due", "agreed_quantity")
@@ -50,6 +50,10 @@ class Order:
     that starts with `agreed_first_quantity`, or `agreed_with_penalty`, which allows lateness as FWPT does.
     A plan may add extra units on those terms, up to `wanted_quantity` in all.
     `reply` says how the last quote stands, `counter` holds the retailer's own terms, and `declined` those it refused.
+
+    `shipments` need agreed terms. They count among the `units_made`, and close the order once they reach its quantity.
+    Units that are made keep the costs of the line that they were `made_on`. By default that is the line of the `quote`,
+    or else the `planned_line` of the last plan. It may be one of the `former_routes`, which make no more of the order.
     """
 
     retailer: str
@@ -98,12 +102,22 @@ class Order:
     earliest_start: float | None = None
     wanted_quantity: PositiveCount | None = None
     qualifier: str = ""
+    shipments: tuple[Shipment, ...] = ()
+    made_on: str | None = None
+    former_routes: tuple[Route, ...] = ()
+    quote: Quote | None = None
+    planned_line: str | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)
         refuse(self.name, values, [*order_faults(values), *missing_faults(values)])
         values.update(distribution=Distribution(self.distribution), routes=tuple(self.routes))
         values.update(reply=self.reply and Reply(self.reply), declined=tuple(self.declined))
+        if self.shipments or self.former_routes:
+            by_date = sorted(self.shipments, key=lambda each: (each.date, each.line or "", each.quantity))
+            values.update(shipments=tuple(by_date), former_routes=tuple(self.former_routes))
+        if self.shipments and self.reply not in (Reply.LOST, Reply.SHIPPED):
+            values["reply"] = Reply.SHIPPED if self.units_shipped == self.agreed_quantity else Reply.ACCEPTED
         if self.order_quantity is not None:
             values.update(mean_demand=None, std_dev=None)
         elif self.distribution is Distribution.POISSON and self.mean_demand is not None:
@@ -120,6 +134,11 @@ class Order:
     def name(self) -> str:
         """The retailer, the product and the order's ID, as far as it has them."""
         return " / ".join(filter(None, self.key))
+
+    @property
+    def units_shipped(self) -> int:
+        """The total of its `shipments`."""
+        return sum(each.quantity for each in self.shipments)
 
     @property
     def is_agreed(self) -> bool:
@@ -140,7 +159,7 @@ class Order:
 def missing_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
     """The fields that an `Order` with these values needs, and lacks."""
     blank = {name for name in (*AGREED_TERMS, *ROUTE_FIGURES) if values.get(name) is None}
-    if not blank.issuperset(AGREED_TERMS) or values.get("reply") in _BINDING_REPLIES:
+    if not blank.issuperset(AGREED_TERMS) or values.get("reply") in _BINDING_REPLIES or values.get("shipments"):
         expected = "a value, since agreed price, due date and quantity go together"
         yield from (Fault(name, expected) for name in AGREED_TERMS if name in blank)
     elif values.get("reply") != Reply.LOST:
@@ -194,6 +213,8 @@ def order_faults(values: Mapping[str, Any]) -> Iterator[Fault]:
 def _agreed_faults(values: Mapping[str, Any], number: Callable[[str], float]) -> Iterator[Fault]:
     if number("agreed_due") > number("latest_due"):
         yield Fault("agreed_due", "a time no later than the latest due date")
+    if sum(each.quantity for each in values.get("shipments", ())) > number("agreed_quantity"):
+        yield Fault("shipments", "no more units than the agreed quantity")
     if number("agreed_first_quantity") >= number("agreed_quantity"):
         yield Fault("agreed_first_quantity", "fewer units than the agreed quantity")
     elif number("agreed_first_quantity") > 0 and values.get("agreed_with_penalty"):

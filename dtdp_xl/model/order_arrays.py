@@ -10,10 +10,12 @@ import numpy as np
 from dtdp_xl.model.arrays import Bools, Floats, Ints, Numbers, rows_by_group, runs
 from dtdp_xl.model.demand import Distribution, History, Known, demand_of
 from dtdp_xl.model.implied_demand import implied_demand
-from dtdp_xl.model.money import manufacturer_profit
+from dtdp_xl.model.money import order_profit
 from dtdp_xl.model.newsvendor import Newsvendor
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine
+from dtdp_xl.model.plant_time import PlantTime
+from dtdp_xl.model.progress import WorkDone
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.route_arrays import RouteArrays
 from dtdp_xl.model.selling_windows import SellingWindows
@@ -43,6 +45,7 @@ class OrderArrays:
         settings: Settings,
         lines: Sequence[ProductionLine],
         stock: Mapping[str, int],
+        plant: PlantTime,
     ) -> None:
         self._orders, self._settings = orders, settings
         self._columns: dict[str, Floats] = {}
@@ -66,6 +69,10 @@ class OrderArrays:
         self.latest_due = np.nan_to_num(self.column("latest_due"), nan=np.inf)
         self.windows = SellingWindows(orders, timeline)
         self.market_due, self.first_due = self.windows.market_due, self.windows.first_due
+        ever = self.routes
+        if any(order.former_routes for order in orders):
+            ever = RouteArrays.of(orders, lines, timeline, self.family >= 0, with_former=True)
+        self.progress = WorkDone(orders, ever, plant, stock, self.first_due, self.column("second_delivery_cost"))
         self.most_quantity = np.nan_to_num(self.column("order_quantity"), nan=np.inf)
         # These asked for a quantity or a date. They are offered nothing sooner or dearer than market terms.
         self.has_asked = np.isfinite(self.most_quantity) | ~np.isnan(self.column("requested_date"))
@@ -108,14 +115,14 @@ class OrderArrays:
         return np.fmax(quantity - self.column("agreed_quantity")[order], 0.0)
 
     def profit(self, route: Numbers, quantity: Numbers, price: Numbers, first_quantity: Numbers = 0.0) -> Numbers:
-        """The manufacturer's profit before penalties and changeovers. Each lot has its own holding and set-up."""
-        routes = self.routes
-        costs = routes.unit_cost[route], routes.holding_cost[route], routes.time_per_unit[route]
-        profit = manufacturer_profit(quantity - first_quantity, price, *costs) - routes.setup_cost[route]
-        if not np.any(first_quantity):
-            return profit
-        second_lot = routes.setup_cost[route] + self.column("second_delivery_cost")[routes.order[route]]
-        return profit + manufacturer_profit(first_quantity, price, *costs) - second_lot * (first_quantity > 0)
+        """The manufacturer's profit before penalties and changeovers."""
+        order = self.routes.order[route]
+        costs = self.progress.costs(order, quantity, self.routes.costs(route))
+        return order_profit(quantity, price, first_quantity, costs, self.column("second_delivery_cost")[order])
+
+    def lots_to_ship(self, order: Numbers, quantity: Numbers, first_quantity: Numbers) -> tuple[Numbers, Numbers]:
+        """The units that have yet to leave of the first lot, if there is one, and of the last."""
+        return _lots_left(quantity, first_quantity, self.progress.shipped[order])
 
     def machine_time(self, route: Numbers, quantity: Numbers, first_quantity: Numbers = 0.0) -> Numbers:
         """The work still to do on an order, in both its lots, leaving out changeovers and stock."""
@@ -126,9 +133,7 @@ class OrderArrays:
         self, route: Numbers, quantity: Numbers, first_quantity: Numbers = 0.0, from_stock: Numbers = 0.0
     ) -> tuple[Numbers, Numbers]:
         """The units still to make of the first lot, if there is one, and of the last. Those on hand go to the first."""
-        on_hand = self._units_made[route] + from_stock
-        first, last = first_quantity - on_hand, quantity - np.maximum(first_quantity, on_hand)
-        return np.maximum(first, 0.0), np.maximum(last, 0.0)
+        return _lots_left(quantity, first_quantity, self.progress.made[self.routes.order[route]] + from_stock)
 
     def lot_times(
         self, route: Numbers, quantity: Numbers, first_quantity: Numbers = 0.0, from_stock: Numbers = 0.0
@@ -177,11 +182,6 @@ class OrderArrays:
         return np.where(units > 0, self.routes.setup_time[route] + self.routes.time_per_unit[route] * units, 0.0)
 
     @cached_property
-    def _units_made(self) -> Floats:
-        """By route. Nothing is left to make of an order that has shipped."""
-        return np.where(self.is_shipped, np.inf, self.column("units_made"))[self.routes.order]
-
-    @cached_property
     def _first_route(self) -> Ints:
         return np.searchsorted(self.routes.order, np.arange(len(self._orders) + 1))
 
@@ -228,6 +228,11 @@ class OrderArrays:
         terms = ("retail_price", "salvage_value", "shortage_cost", "case_pack", "minimum_quantity")
         figures = {name: self.column(name)[order] for name in terms}
         return Newsvendor(demand, **figures, most_quantity=self.most_quantity[order])
+
+
+def _lots_left(quantity: Numbers, first_quantity: Numbers, done: Numbers) -> tuple[Numbers, Numbers]:
+    first, last = first_quantity - done, quantity - np.maximum(first_quantity, done)
+    return np.maximum(first, 0.0), np.maximum(last, 0.0)
 
 
 def _column(orders: Sequence[Order], name: str) -> Floats:

@@ -8,6 +8,7 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from dtdp_xl.errors import DtdpError
+from dtdp_xl.model.account import Account, account_of
 from dtdp_xl.model.forecast import Forecast, StressTest
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.planned_order import PlannedOrder
@@ -51,6 +52,7 @@ class BrokenPromise:
     """A commitment that can no longer be kept: `line` lacks `missing` machine time before `due`.
 
     The plan makes it as early as the other promises allow, or leaves it out if production ends first.
+    None is missing for one that is overdue and comes from stock.
     Unless it `is_proven`, there may be a way to keep it that was not found in the time.
     """
 
@@ -81,7 +83,9 @@ class Plan:
     """Accepted orders, by line and in production sequence. No plan under this contract earns more than `bound`.
 
     `profit` and `bound` are on the figures as typed. When some error is set, the plan is chosen for the expected
-    profit in its `forecast` instead. `has_stalled` says that the search stopped because more work had ceased to pay.
+    profit in its `forecast` instead. `has_stalled` says that the search stopped because more work had ceased to pay,
+    and `gap_is_haste` that it fell short of the bound only by making broken promises as early as it could.
+    `left_out_profit` is what the orders that are not accepted add: their shipments, less any units written off.
     """
 
     contract: Contract
@@ -93,6 +97,8 @@ class Plan:
     broken_promises: tuple[BrokenPromise, ...] = ()
     forecast: Forecast | None = None
     problem: Problem | None = field(default=None, compare=False)
+    left_out_profit: float = 0.0
+    gap_is_haste: bool = False
 
     def __repr__(self) -> str:
         table = printed_orders(self.problem, self.accepted) if self.problem else []
@@ -106,7 +112,12 @@ class Plan:
     @property
     def profit(self) -> float:
         """The manufacturer's profit on the figures as typed."""
-        return math.fsum(planned.profit for planned in self.accepted)
+        return math.fsum(planned.profit for planned in self.accepted) + self.left_out_profit
+
+    @property
+    def account(self) -> Account:
+        """`profit` in three parts: earned so far, agreed, and still open."""
+        return account_of(self._known_problem(), self.accepted)
 
     @property
     def expected_profit(self) -> float | None:
@@ -139,9 +150,12 @@ class Plan:
 
         Times are numbers, or `datetime`s with a calendar. A rejected order's terms are None.
         """
+        return order_records(self._known_problem(), self.accepted, self.forecast)
+
+    def _known_problem(self) -> Problem:
         if not self.problem:
             raise DtdpError("This plan was not made by solve_problem, so it does not know its orders.")
-        return order_records(self.problem, self.accepted, self.forecast)
+        return self.problem
 
 
 @dataclass(frozen=True, repr=False)

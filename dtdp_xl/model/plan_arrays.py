@@ -29,6 +29,8 @@ class LotArrays(Columns):
     load: Floats
     lateness: Floats
     setup: Floats
+    to_make: Floats
+    to_ship: Floats
     order: Ints
     is_first: Bools
 
@@ -38,7 +40,18 @@ class LotArrays(Columns):
         counts = np.array([len(planned.lots) for planned in plan.accepted], dtype=np.intp)
         place = np.repeat(np.arange(len(counts)), counts)
         line = np.array([problem.plant.number_of(lot.line) for lot in lots], dtype=np.intp)
-        names = ("due", "quantity", "start", "finish", "machine_time", "load", "lateness", "setup")
+        names = (
+            "due",
+            "quantity",
+            "start",
+            "finish",
+            "machine_time",
+            "load",
+            "lateness",
+            "setup",
+            "to_make",
+            "to_ship",
+        )
         columns = {name: np.array([getattr(lot, name) for lot in lots], dtype=float) for name in names}
         order, is_first = planned_column(plan, "order").astype(np.intp)[place], np.diff(place, append=-1) == 0
         table = cls(place, line, **columns, order=order, is_first=is_first)

@@ -8,8 +8,8 @@ class Lot:
     """Units made in one run on one line, whose name is None in a plant with no named lines.
 
     `due`, `start` and `finish` are on the clock. `machine_time`, `setup` (the part of it that sets the line up), `load`
-    (the line's time up to its finish, idle time included) and `lateness` are in machine time. A lot with nothing left
-    to make starts and finishes at once.
+    (the line's time up to its finish, idle time included) and `lateness` are in machine time. Of its `quantity`, some
+    are still `to_make` and `to_ship`. A lot with none to make starts and finishes at once: now, or when it shipped.
     """
 
     line: str | None
@@ -21,6 +21,8 @@ class Lot:
     load: float
     lateness: float
     setup: float = 0.0
+    to_make: int = 0
+    to_ship: int = 0
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class PlannedOrder:
     """An accepted order. `order` is its position in the book, and `lots` holds one lot or, if it is split, two.
 
     `start` is that of its first lot, and `due`, `finish` and `load` are those of its last. `machine_time` is their
-    total, and `lateness` and `days_late`, in calendar days, their largest. Both profits include the `penalty`.
+    total, and `lateness` and `days_late`, in calendar days, their largest. Both profits include the `penalty`,
+    that of late shipments too.
     A firm order has no retailer's figures, so its `floor` is 0 and its `retailer_profit` is the penalty alone.
     Of its `quantity`, `from_stock` units are on hand already and `extra` are beyond those that were agreed.
     """

@@ -38,12 +38,21 @@ class PlantTime:
 
     def signed_capacity(self, line: Ints, time: Numbers) -> Floats:
         """As `capacity`, but for a time that has passed it is minus the machine time since."""
-        capacity = self._by_line(line, time, Timeline.signed_capacity)
-        days_early = np.broadcast_to(self._timeline.production_start - time, line.shape)
-        early = np.flatnonzero(days_early > 0)
-        for number, rows in rows_by_group(line[early]):
-            capacity[early[rows]] -= self._before_start(number, days_early[early[rows]])
-        return capacity
+        return np.asarray(self.capacity(line, time) - self.time_between(line, time, self._timeline.now))
+
+    def time_between(self, line: Ints, start: Numbers, end: Numbers) -> Floats:
+        """In machine time, and 0 unless `end` is the later. Lateness runs on before and after the production period."""
+        start, end = (np.broadcast_to(np.asarray(time, dtype=float), line.shape) for time in (start, end))
+        span, plant = np.maximum(end - start, 0.0), self._timeline.calendar
+        late = np.flatnonzero(span)
+        for number, rows in rows_by_group(line[late]) if plant else ():
+            rows, own = late[rows], self._calendars[number]
+            assert own
+            assert plant
+            days = np.arange(max(int(start[rows].min()), 1), int(end[rows].max()) + 1)
+            hours = np.cumsum([0.0, *(own.hours_on(date.fromordinal(day)) for day in days[:-1].tolist())])
+            span[rows] = (np.interp(end[rows], days, hours) - np.interp(start[rows], days, hours)) / plant.hours_per_day
+        return np.asarray(span)
 
     def time_at(self, line: Ints, load: Numbers, side: Literal["start", "finish"]) -> Floats:
         """The clock when each line has worked its `load`."""
@@ -73,15 +82,6 @@ class PlantTime:
         capacity = timeline.capacity(days)
         has_grown = np.diff(capacity, prepend=-1.0) > 0
         return days[has_grown], capacity[has_grown]
-
-    def _before_start(self, line: int, span: Floats) -> Floats:
-        """The machine time in a span that ends at production start. Goods with a long transit are late by that too."""
-        own, plant, start = self._calendars[line], self._timeline.calendar, int(self._timeline.production_start)
-        if not (own and plant):
-            return span
-        days = range(start - 1, max(start - 2 - int(span.max()), 0), -1)
-        hours = np.cumsum([0.0, *(own.hours_on(date.fromordinal(day)) for day in days)])
-        return np.asarray(np.interp(span, np.arange(len(hours)), hours / plant.hours_per_day))
 
     def _first_morning_after(self, timeline: Timeline, load: Floats) -> Floats:
         days, capacity = self.mornings(self.timelines.index(timeline))

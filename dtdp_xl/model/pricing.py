@@ -138,9 +138,10 @@ def _next_prices(problem: Problem, cases: Prospects, quantity: Floats, block: in
 def _least_to_beat(problem: Problem, route: Ints, record: Floats, price: Floats) -> Floats:
     """No smaller quantity earns over `record` at `price` or less: a root of Eq. (4). Infinite if none does."""
     routes = problem.arrays.routes
-    curve = routes.holding_cost[route] * routes.time_per_unit[route] / 2
-    slope = price - routes.unit_cost[route] - curve
-    target = record + routes.setup_cost[route]
+    costs = problem.arrays.progress.least_costs(routes.order[route], routes.costs(route))
+    curve = costs.holding / 2
+    slope = price - costs.unit_cost - curve
+    target = record + costs.setup_cost
     with np.errstate(invalid="ignore", divide="ignore"):
         root = 2 * target / (slope + np.sqrt(slope * slope - 4 * curve * target))
     # A loss only deepens with more units at a lower price.

@@ -23,7 +23,7 @@ ERRORS = ("demand_error", "retail_price_error", "waiting_error")
 _VALID_DAYS = 14
 _FOR_THE_PAST = (
     ". To plan again later in the season, leave Production start as it was and set Today; "
-    "mark what has been delivered as shipped on Replies"
+    "enter what has been delivered on Shipments"
 )
 
 
@@ -68,7 +68,7 @@ class Problem:
     @cached_property
     def arrays(self) -> OrderArrays:
         """The orders as columns."""
-        return OrderArrays(self.orders, self.timeline, self.settings, self.lines, self.stock)
+        return OrderArrays(self.orders, self.timeline, self.settings, self.lines, self.stock, self.plant)
 
     @cached_property
     def plant(self) -> PlantTime:
@@ -118,7 +118,10 @@ class Problem:
             if line.calendar and not self.timeline.calendar:
                 yield f"Line {line.name} has a calendar; expected none, since the timeline has none"
         for order in self.orders:
-            for route in order.routes:
+            makers = {route.line for route in order.routes + order.former_routes} if order.routes else names
+            for made_on in {order.made_on, *(each.line for each in order.shipments)}.difference(makers, [None]):
+                yield f"{order.name} has units that were made on {made_on}; expected a line that it has a route on"
+            for route in order.routes + order.former_routes:
                 if route.line not in names:
                     yield f"{order.name} has a route on {route.line}; expected one of the problem's lines"
 

@@ -37,3 +37,31 @@ class Terms:
         if self.first_quantity and self.first_quantity >= (self.quantity or math.inf):
             faults.append(Fault("first_quantity", "fewer units than the quantity"))
         refuse("Terms", vars(self), faults)
+
+
+@dataclass(frozen=True)
+class Quote:
+    """What was noted when an order was last quoted, whatever became of that quote.
+
+    It was planned on `line`, and the units that it had by then were `made_on` that one. A split delivery's first lot
+    was sized for `quantity`. Only a quote that Send quotes recorded has a `reference`.
+    """
+
+    line: str | None = None
+    valid_until: float | None = None
+    quantity: int | None = None
+    reference: str | None = None
+    made_on: str | None = None
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Units that left the plant at `date`, on the clock. `line` made them, if it is not that of the order's others."""
+
+    date: float
+    quantity: PositiveCount
+    line: str | None = None
+
+    def __post_init__(self) -> None:
+        faults = list(type_faults(Shipment, vars(self)))
+        refuse("Shipment", vars(self), faults if math.isfinite(self.date) else [*faults, Fault("date", "a time")])

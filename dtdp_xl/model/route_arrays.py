@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, rows_by_group
+from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
+from dtdp_xl.model.money import Costs
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.timeline import Timeline
@@ -36,14 +37,20 @@ class RouteArrays(Columns):
 
     @classmethod
     def of(
-        cls, orders: Sequence[Order], lines: Sequence[ProductionLine], timeline: Timeline, shares_setups: Bools
+        cls,
+        orders: Sequence[Order],
+        lines: Sequence[ProductionLine],
+        timeline: Timeline,
+        shares_setups: Bools,
+        *,
+        with_former: bool = False,
     ) -> Self:
         number_of = {line.name: number for number, line in enumerate(lines)} or {"": 0}
         anywhere = [Route(name) for name in number_of]
         rows = [
             (place, number_of[route.line], *(_figure(order, route, name) for name in _FIGURES), order.holding_cost)
             for place, order in enumerate(orders)
-            for route in order.routes or anywhere
+            for route in (order.routes + order.former_routes * with_former if order.routes else anywhere)
         ]
         order, line, *figures, holding_cost = np.array(sorted(rows), dtype=float).T.copy()
         day_length = np.array([each.day_length(timeline) for each in lines] or [1.0])
@@ -56,6 +63,10 @@ class RouteArrays(Columns):
         changeover_time, changeover_cost = setup * shares_setups[order]
         by_lot = time_per_unit, unit_cost, setup_time, setup_cost, holding_cost / day_length[line]
         return cls(order, line, *by_lot, release, changeover_time, changeover_cost)
+
+    def costs(self, route: Numbers) -> Costs:
+        holding = self.holding_cost[route] * self.time_per_unit[route]
+        return Costs(self.unit_cost[route], holding, self.setup_cost[route])
 
 
 def _figure(order: Order, route: Route, name: str) -> float:

@@ -31,6 +31,14 @@ def finish_by(problem: Problem, contract: Contract, menu: Menu) -> tuple[Floats,
     return book.ready_by(order, book.first_due[order]), book.ready_by(order, limit)
 
 
+def is_overdue(problem: Problem, contract: Contract, menu: Menu) -> Bools:
+    """The rows that promise a lot which is not all made, for a time that has passed. Not even stock can keep those."""
+    book, now = problem.arrays, problem.timeline.now
+    first, last = book.lot_units(menu.route, menu.quantity, menu.first_quantity)
+    first_limit, limit = finish_by(problem, contract, menu)
+    return np.asarray(book.is_agreed[menu.order] & (((first > 0) & (first_limit < now)) | ((last > 0) & (limit < now))))
+
+
 def schedule(
     problem: Problem,
     contract: Contract,
@@ -51,8 +59,7 @@ def schedule(
     line = routes.line[route]
     quantity = np.where(is_first, chosen.first_quantity, chosen.quantity - chosen.first_quantity)
     due = np.where(is_first, book.first_due[chosen.order], chosen.due)
-    first_time, last_time = book.lot_times(route, chosen.quantity, chosen.first_quantity, stock)
-    work: Floats = np.where(is_first, np.asarray(first_time), np.asarray(last_time))
+    work = _of_lots(is_first, *book.lot_times(route, chosen.quantity, chosen.first_quantity, stock))
     changeover_time, changeover_cost = changeovers(problem, route, work > 0)
     setup, work = routes.setup_time[route] * (work > 0) + changeover_time, work + changeover_time
     (load_before, load), made = np.zeros((2, len(rows))), np.flatnonzero(work > 0)
@@ -60,19 +67,24 @@ def schedule(
         own_line = made[on_line]
         load_before[own_line], load[own_line] = line_loads(work[own_line], routes.release[route[own_line]])
 
-    # A promised lot with nothing left to make is taken to have been ready in time.
-    is_settled, ready_by = (work == 0) & ~may_be_late(problem, contract, chosen), book.ready_by(chosen.order, due)
-    ready = np.where(is_settled, np.minimum(ready_by, now), now)
+    to_make = _of_lots(is_first, *book.lot_units(route, chosen.quantity, chosen.first_quantity, stock))
+    to_ship = _of_lots(is_first, *book.lots_to_ship(chosen.order, chosen.quantity, chosen.first_quantity))
+    ready_by, done, lot = book.ready_by(chosen.order, due), book.progress, (1 - is_first, chosen.order)
+    # Goods that left on no known date are taken to have been in time.
+    shipped_at = np.where(np.isnan(done.shipped_at[lot]), np.minimum(ready_by, now), done.shipped_at[lot])
+    ready = np.where(to_ship > 0, now, shipped_at)
     start = np.where(work > 0, plant.time_at(line, load_before, "start"), ready)
     finish = np.where(work > 0, plant.time_at(line, load, "finish"), ready)
-    lateness, days_late, charged = (
-        np.where(is_settled, 0.0, measure(line, load, ready_by))
-        for measure in (plant.lateness, plant.days_late, plant.charged_lateness)
-    )
-    penalty = tardiness_penalty(book.tardiness_cost[chosen.order] * quantity, charged).tolist()
+    lateness = np.where(to_ship > 0, plant.lateness(line, load, ready_by), done.lateness[lot])
+    days_gone = np.maximum(shipped_at - ready_by, 0.0) * bool(problem.timeline.calendar)
+    days_late = np.where(to_ship > 0, plant.days_late(line, load, ready_by), days_gone)
+    charged = plant.charged_lateness(line, load, ready_by)
+    penalty = tardiness_penalty(book.tardiness_cost[chosen.order] * to_ship, charged)
+    penalty = (penalty + done.paid[chosen.order] * ~is_first).tolist()
     extra = book.extra(chosen.order, chosen.quantity)
 
-    columns = (due, quantity.astype(np.int64), start, finish, work, load, lateness, setup)
+    columns: tuple[Numbers, ...] = (due, quantity.astype(np.int64), start, finish, work, load, lateness, setup)
+    columns += (to_make.astype(np.int64), to_ship.astype(np.int64))
     names = (plant.names[number] for number in line.tolist())
     lots = [Lot(*values) for values in zip(names, *(column.tolist() for column in columns), strict=True)]
     first_lot = {int(rows[place]): place for place in np.flatnonzero(is_first).tolist()}
@@ -102,6 +114,10 @@ def schedule(
             )
         )
     return tuple(accepted)
+
+
+def _of_lots(is_first: Bools, first: Floats, last: Floats) -> Floats:
+    return np.where(is_first, first, last)
 
 
 def changeovers(problem: Problem, route: Ints, has_work: Bools) -> tuple[Floats, Floats]:

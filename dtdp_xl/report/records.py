@@ -39,6 +39,7 @@ def _plan_record(problem: Problem, plan: Plan) -> dict[str, Any]:
         "profit": plan.profit,
         **{name: getattr(plan.forecast, name) for name in ("expected_profit", "expected_fill") if plan.forecast},
         "bound": float(plan.bound),
+        "account": plan.account._asdict(),
         "interrupted": bool(plan.interrupted),
         "orders": orders,
     }

@@ -24,7 +24,7 @@ from dtdp_xl.report.wording import Units, price_format, say_count
 _ALWAYS = ("retailer", "product", "price", "due", "quantity", "valid_until", "reply", "reference")
 # The columns that the planner fills in.
 _ANSWERS = ("reply", "wanted_quantity")
-_CENTRED = ("contract", "line", "reference")
+_CENTRED = ("contract", "line", "reference", "made_on")
 _TO_FILL_IN = Style(fill="FFF8DC", align="center")
 # On a new sheet the list of replies also covers rows that the planner adds.
 _SPARE_ROWS = 200
@@ -90,6 +90,7 @@ def _refuse_repeat(grid: Grid | None, problem: Problem) -> None:
 def _row(problem: Problem, offer: Offer) -> dict[str, Value]:
     order, terms, timeline = problem.orders[offer.order], offer.terms, problem.timeline
     valid_until = problem.valid_until(problem.arrays.first_due[offer.order] if terms.first_quantity else terms.due)
+    made_on = problem.arrays.progress.made_on[offer.order]
     # With these, a reply still finds its order among others for the same retailer and product.
     is_from_export = bool(order.order_quantity) or order.requested_date is not None
     return {
@@ -107,6 +108,8 @@ def _row(problem: Problem, offer: Offer) -> dict[str, Value]:
         "contract": Contract.FWPT.value if offer.with_penalty else None,
         "wanted_quantity": offer.wanted,
         "line": offer.line,
+        "quoted_quantity": terms.quantity if terms.first_quantity else None,
+        "made_on": None if made_on == offer.line else made_on,
         "reference": problem.last_solved.reference if problem.last_solved else None,
     }
 

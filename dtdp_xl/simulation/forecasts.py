@@ -43,7 +43,7 @@ def forecast(population: Population, plan: Plan) -> Forecast:
     answers = population.answers(terms)
     seasons = Seasons(problem, plan, terms, answers)
 
-    profits, accepted = seasons.profit.sum(axis=0), answers.accepts.mean(axis=1)
+    profits, accepted = seasons.profit.sum(axis=0) + plan.left_out_profit, answers.accepts.mean(axis=1)
     supplied, wanted = seasons.supplied.sum(axis=1), (answers.quantity * answers.accepts).sum(axis=1)
     is_late_offer = (terms.due > problem.arrays.market_due[terms.order]) & ~is_certain(problem, terms)
     floor = float((population.retailers.floor[terms.order] * answers.accepts).sum()) / population.seasons

@@ -33,7 +33,7 @@ class Seasons:
         self._turns = affordable(_WORK, answers.quantity.size, _FEWEST_TURNS, _MOST_TURNS)
 
         wanted, pack = answers.quantity * answers.accepts, book.column("case_pack")[terms.order, None]
-        made = np.where(book.is_shipped[terms.order], terms.quantity, book.column("units_made")[terms.order])[:, None]
+        made = book.progress.made[terms.order, None]
         self._first = np.minimum(answers.first_quantity * answers.accepts, terms.first_quantity[:, None])
         self.supplied = np.minimum(wanted, np.maximum(terms.quantity[:, None], made // pack * pack))
         self._wanted = np.where((self._is_soft | (self._margin > 0))[:, None], wanted, self.supplied)
@@ -41,6 +41,7 @@ class Seasons:
         self._share_out_stock(np.maximum(self._ready - made, 0.0))
 
         self._changeover_cost, self.penalty, self.arrival = np.zeros((3, *wanted.shape))
+        self.penalty += book.progress.paid[terms.order, None]
         self.is_late = np.zeros(wanted.shape, dtype=bool)
         units, finish = self._of_lots(self.supplied, lots), np.zeros((len(lots), wanted.shape[1]))
         # A lot with no work in the plan can be given some only at the head of a line, and only if that breaks no run.
@@ -105,10 +106,10 @@ class Seasons:
         book, plant = self._problem.arrays, self._problem.plant
         ready_by = book.ready_by(lots.order, lots.due)
         limit = plant.signed_capacity(lots.line, ready_by)[:, None] + 2 * plant.tolerance
-        # A promised lot with nothing left to make is taken to have been ready in time.
-        is_due = (finish > 0) | ((units > 0) & self._is_soft[lots.place, None])
+        shipped = self._of_lots(book.progress.shipped[self._terms.order, None], lots)
+        units = units - np.minimum(shipped, units)
         has_passed = ready_by[:, None] < self._problem.timeline.now
-        late = lot, season = np.nonzero(is_due & ((finish > limit) | has_passed))
+        late = lot, season = np.nonzero((units > 0) & ((finish > limit) | has_passed))
         cell, line = (lots.place[lot], season), lots.line[lot]
         rate = book.tardiness_cost[lots.order[lot]] * units[late]
         np.add.at(

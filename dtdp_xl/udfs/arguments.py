@@ -50,6 +50,7 @@ _ARGUMENTS = {
     "replies": Argument("A range like the Replies sheet, header included.", Passed.TABLE),
     "products": Argument("A range like the Products sheet, header included.", Passed.TABLE),
     "customers": Argument("A range like the Customers sheet, header included.", Passed.TABLE),
+    "shipments": Argument("A range like the Shipments sheet, header included.", Passed.TABLE),
     "columns": Argument("A range like the Columns sheet, which says what the headers of orders mean.", Passed.TABLE),
 }
 _TABLE_ARGUMENTS = _ARGUMENTS | {

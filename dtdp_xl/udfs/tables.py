@@ -19,7 +19,7 @@ from dtdp_xl.udfs.ranges import orders_of, read_ranges, single, with_warnings
 
 _RANGES = (
     *("orders", "settings", "calendar", "season", "history", "routing", "lines", "replies"),
-    *("products", "customers", "columns"),
+    *("products", "customers", "columns", "shipments"),
 )
 # After a minute or so of waiting for a formula, Excel interrupts the user with one dialog after another.
 _LONGEST_SEARCH = 30.0
@@ -31,11 +31,11 @@ _ESTIMATES = "These prices are estimates. Solve again before you agree to a pric
 def dtdp_pairs(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
     routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
-    columns: Any = None,
+    columns: Any = None, shipments: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The table of acceptable prices and due dates that Algorithm I finds, whatever the Pricing setting."""
     problem = _problem(
-        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns, shipments
     )
     return _menu(replace(problem, settings=replace(problem.settings, pricing=Pricing.ALGORITHM_1)), retailer)
 
@@ -44,13 +44,13 @@ def dtdp_pairs(
 def dtdp_menu(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
     routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
-    columns: Any = None,
+    columns: Any = None, shipments: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The table of acceptable prices and due dates under the Pricing setting, as on the Menu sheet.
     It takes the retailers' figures as typed, whatever errors are set.
     """
     problem = _problem(
-        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns, shipments
     )
     return _menu(problem, retailer)
 
@@ -59,7 +59,7 @@ def dtdp_menu(
 def dtdp_solve(
     orders: Any, settings: Any, contract: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
     routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
-    columns: Any = None,
+    columns: Any = None, shipments: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """The plan, as on the Plan sheet: accepted orders in production sequence, then the rejected ones.
     Excel waits for it, for up to the Time limit setting or 30 seconds, whichever is less.
@@ -69,7 +69,7 @@ def dtdp_solve(
     if name not in tuple(Contract):
         raise BadArgumentError(f"contract: found {describe(typed)}; expected dtdp or fwpt.")
     problem = _problem(
-        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns, shipments
     )
     solution, warnings = _solved(problem, Contract(name))
     return with_warnings(plan_rows(solution, Contract(name)), warnings)
@@ -79,7 +79,7 @@ def dtdp_solve(
 def dtdp_walk_away(
     orders: Any, settings: Any, retailer: Any = None, calendar: Any = None, season: Any = None, history: Any = None,
     routing: Any = None, lines: Any = None, replies: Any = None, products: Any = None, customers: Any = None,
-    columns: Any = None,
+    columns: Any = None, shipments: Any = None,
 ) -> list[list[Value]]:  # fmt: skip
     """For each open order and due date, an estimate of the lowest price at which it beats giving its machine time to
     others, as on the Walk-away sheet. Excel waits while the whole book is solved.
@@ -87,7 +87,7 @@ def dtdp_walk_away(
     from dtdp_xl.report.walk_away import walk_away_rows
 
     problem = _problem(
-        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns
+        orders, settings, calendar, season, history, routing, lines, replies, products, customers, columns, shipments
     )
     wanted = orders_of(problem, retailer)
     _refuse_if_long(len(wanted) * len(problem.timeline.due_times), "prices")

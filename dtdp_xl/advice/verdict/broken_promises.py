@@ -29,15 +29,17 @@ def promise_warnings(
 
 def _say_broken(problem: Problem, promise: BrokenPromise) -> str:
     order, timeline = problem.orders[promise.order], problem.timeline
-    if not promise.missing:
+    if not (promise.missing or order.is_agreed):
         return f"{order.name} must be accepted, but no terms are left that it would take."
     what = "the promise for" if order.is_agreed else "the commitment to deliver by"
     where = f" on line {promise.line}" if promise.line else ""
     what += f" {timeline.describe_time(promise.due)}"
     news = f"{what} can no longer be kept" if promise.is_proven else f"no way was found in the time to keep {what}"
-    text = f"{order.name}: {news}. Missing{where}: {timeline.describe_work(promise.missing)}."
+    text = f"{order.name}: {news}."
+    if promise.missing:
+        text += f" Missing{where}: {timeline.describe_work(promise.missing)}."
     if order.is_agreed and promise.due <= timeline.now:
-        text += " If it has been made or delivered, enter its Units made, or mark it as shipped on Replies."
+        text += " If it has been made or delivered, enter its Units made, or its date on Shipments."
     return text
 
 

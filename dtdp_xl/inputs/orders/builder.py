@@ -9,12 +9,14 @@ from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.orders.missing import label_of
 from dtdp_xl.inputs.orders.negotiated import OrderReplies
 from dtdp_xl.inputs.orders.routes import OrderRoutes
+from dtdp_xl.inputs.orders.shipped import ShippedOrders
 from dtdp_xl.inputs.schema.demand import HISTORY
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.sheets.history import Record
 from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.reply_rows import Replies
+from dtdp_xl.inputs.sheets.shipments import Shipments
 from dtdp_xl.inputs.sheets.siblings import Asked, qualifiers
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
@@ -60,9 +62,12 @@ class OrderBuilder:
         curves: Mapping[str, SeasonCurve],
         history: Mapping[tuple[str, str], Record],
         replies: Replies | None,
+        shipments: Shipments | None,
     ) -> list[Order]:
         """Those of the orders that have no fault. `asked` has each by the index of its row."""
-        reply_rows = replies.by_order(asked) if replies else {}
+        shipment_rows = shipments.by_order(asked) if shipments else {}
+        shipped = ShippedOrders(shipments, timeline, self._findings) if shipments and timeline else None
+        reply_rows = replies.by_order(asked, shipments.unmatched if shipments else {}) if replies else {}
         qualifier_of = _qualifiers(asked, timeline) if timeline else {}
         orders = {}
         for index in asked:
@@ -81,10 +86,22 @@ class OrderBuilder:
             )
             if answered:
                 answered.add(values)
+            if shipped and index in shipment_rows:
+                shipped.add(shipment_rows[index], values, answered)
+            if not (
+                values.get("units_made")
+                or values.get("made_on")
+                or "shipments" in values
+                or values.get("reply") is Reply.SHIPPED
+            ):
+                values.pop("former_routes", None)
             self._require(index, values)
             if order := self._order(index, values, timeline, answered):
                 orders[index] = order
         self._report(history)
+        self._question_cuts(orders)
+        if shipped:
+            shipped.report()
         if timeline:
             self._warn_of_past_dates(orders, timeline)
         self._routes.report(self._rows)
@@ -175,6 +192,21 @@ class OrderBuilder:
                 f"{rows_named([self._rows[index] for index in past])}."
             )
             self._findings.warn(self._columns.place("requested_date", past[0]), message)
+
+    def _question_cuts(self, orders: Mapping[int, Order]) -> None:
+        """An export of open orders shows what is left to ship, which should be no less than the plan makes."""
+        cut = [
+            index
+            for index, order in orders.items()
+            if order.reply in (Reply.HELD, Reply.ACCEPTED)
+            and (order.order_quantity or math.inf) + order.units_shipped < (order.agreed_quantity or 0)
+        ]
+        if cut:
+            message = (
+                f"Order quantity is less than was agreed and has not shipped: {rows_named([self._rows[i] for i in cut])}. "
+                "The agreed units are planned. If the retailer has cut the order, lower its Quantity on Replies."
+            )
+            self._findings.warn(self._columns.place("order_quantity", cut[0]), message)
 
     def _report(self, history: Mapping[tuple[str, str], Record]) -> None:
         for (name, family), indices in self._overridden.items():

@@ -8,8 +8,7 @@ from dtdp_xl.inputs.sheets.reply_rows import Replies, ReplyRow
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
 from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.order import AGREED_TERMS
-from dtdp_xl.model.plant import Route
-from dtdp_xl.model.replies import Reply, Terms
+from dtdp_xl.model.replies import Quote, Reply, Terms
 
 # The column of Replies that gives each of these fields of an order.
 _COLUMN_OF = {
@@ -27,6 +26,7 @@ class OrderReplies:
     def __init__(self, replies: Replies, rows: Sequence[ReplyRow], findings: Findings) -> None:
         self._replies, self._rows, self._findings = replies, rows, findings
         self._gave_terms = False
+        self._last_terms: tuple[Terms | None, bool] = None, False
 
     def add(self, values: dict[str, Any]) -> None:
         if any(row.is_refused for row in self._rows) or any(values.get(name) is REFUSED for name in AGREED_TERMS):
@@ -37,7 +37,11 @@ class OrderReplies:
         if rows is None:
             values["reply"] = REFUSED
             return
-        last = rows[-1]
+        last, values["quote"] = rows[-1], _quote(self._rows)
+        firm = [(on_orders, False), *((row.terms, row.with_penalty) for row in rows if row.reply in _FIRM)]
+        self._last_terms = (
+            (last.terms, last.with_penalty) if last.terms and last.reply is not Reply.DECLINED else firm[-1]
+        )
         values["declined"] = tuple(row.terms for row in rows if row.reply is Reply.DECLINED and row.terms)
         if doubt := _doubt(rows):
             self._warn(doubt)
@@ -52,6 +56,13 @@ class OrderReplies:
             self._stand(last, values, on_orders)
         if last.wanted_quantity is not None:
             self._add_wish(last, values)
+
+    def add_last_terms(self, values: dict[str, Any]) -> bool:
+        """Bind an order to the terms of its last row, or else to those last accepted. False if it has neither."""
+        terms, with_penalty = self._last_terms
+        if terms and terms.quantity:
+            self._bind(terms, with_penalty, values)
+        return self._gave_terms
 
     def expect(self, name: str, expected: str) -> bool:
         """Report a fault in one of the order's fields, if Replies gave that field."""
@@ -84,16 +95,19 @@ class OrderReplies:
         elif row.reply is not Reply.DECLINED:
             if on_orders and on_orders != row.terms:
                 self._warn("These terms are used, in place of the other agreed terms that the order has on Orders.")
-            values |= {name: getattr(row.terms, column) for name, column in _COLUMN_OF.items()}
-            values["agreed_with_penalty"], self._gave_terms = row.with_penalty, True
-            if not row.with_penalty:
-                # Having the date in writing, the retailer's earlier limit no longer matters.
-                values.pop("latest_due", None)
-        if row.line and values.get("routes") is not REFUSED:
-            routes = values.get("routes", (Route(row.line),))
-            values["routes"] = tuple(route for route in routes if route.line == row.line) or REFUSED
-            if values["routes"] is REFUSED:
-                self._replies.expect("line", row, "a line that can make this order")
+            self._bind(row.terms, row.with_penalty, values)
+        makers = {
+            route.line for name in ("routes", "former_routes") if is_given(values.get(name)) for route in values[name]
+        }
+        if row.reply is Reply.SHIPPED and row.quote.line and makers and row.quote.line not in makers:
+            self._replies.expect("line", row, "a line that can make this order")
+
+    def _bind(self, terms: Terms, with_penalty: bool, values: dict[str, Any]) -> None:
+        values |= {name: getattr(terms, column) for name, column in _COLUMN_OF.items()}
+        values["agreed_with_penalty"], self._gave_terms = with_penalty, True
+        if not with_penalty:
+            # Having the date in writing, the retailer's earlier limit no longer matters.
+            values.pop("latest_due", None)
 
     def _add_wish(self, row: ReplyRow, values: dict[str, Any]) -> None:
         wanted, firm = row.wanted_quantity or 0, values.get("agreed_quantity")
@@ -122,19 +136,31 @@ def _doubt(rows: Sequence[ReplyRow]) -> str | None:
         if last.reply is Reply.SHIPPED and _quantity(last) < _quantity(firm):
             return (
                 f"This row closes the order at {_quantity(last):,} units, though an earlier row has "
-                f"{_quantity(firm):,}. If the rest is still to come, delete it and enter Units made on Orders."
+                f"{_quantity(firm):,}. If the rest is still to come, delete it and enter the part on Shipments."
             )
         is_extra = _quantity(firm) < _quantity(last) <= (firm.wanted_quantity or 0)
         is_same = last.terms and firm.terms and (last.terms.price, last.terms.due) == (firm.terms.price, firm.terms.due)
         if last.reply not in _FIRM or not (last.terms == firm.terms or (is_extra and is_same)):
             return "This row stands, in place of the terms that were accepted in an earlier row for the order."
-    held_until = [row.valid_until for row in earlier if row.reply is Reply.HELD and row.valid_until is not None]
-    if last.valid_until is not None and last.valid_until < max(held_until, default=last.valid_until):
+    held_until = [row.quote.valid_until for row in earlier if row.reply is Reply.HELD]
+    if last.quote.valid_until is not None and any((time or 0) > last.quote.valid_until for time in held_until):
         return (
             "This row stands, in place of a quote in an earlier row that is valid for longer. "
             "If the sheet has been sorted, put the order's newest row last."
         )
     return None
+
+
+def _quote(rows: Sequence[ReplyRow]) -> Quote:
+    """That of the last row with terms of its own, and the lines that were last named."""
+    *earlier, stated = rows[: max((place for place, row in enumerate(rows) if row.terms), default=0) + 1]
+    lines = next((row.quote for row in reversed(rows) if row.quote.line or row.quote.made_on), Quote())
+    quote = replace(stated.quote, line=lines.line, made_on=lines.made_on)
+    # A counter-offer is taken as the retailer sized it.
+    is_counter = stated.reply is Reply.COUNTER or (
+        earlier and earlier[-1].reply is Reply.COUNTER and stated.reply in _FIRM
+    )
+    return replace(quote, quantity=_quantity(stated)) if is_counter and not quote.quantity else quote
 
 
 def _quantity(row: ReplyRow) -> int:

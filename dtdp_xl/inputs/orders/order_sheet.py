@@ -14,7 +14,7 @@ from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
 from dtdp_xl.inputs.schema.fields import Kind, Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
 from dtdp_xl.inputs.sheets.backing import Backing
 from dtdp_xl.inputs.sheets.history import read_history
 from dtdp_xl.inputs.sheets.line_names import LineNames
@@ -24,6 +24,7 @@ from dtdp_xl.inputs.sheets.reply_rows import Replies
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.sheets.season_curves import read_curves
 from dtdp_xl.inputs.sheets.settings import SettingsSheet
+from dtdp_xl.inputs.sheets.shipments import Shipments
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import identity
@@ -105,8 +106,9 @@ class OrderSheet:
         asked = group_rows(columns, self._typed, self._rows, findings)
         routes = OrderRoutes(columns, self._routing, lines, findings, only_own_lines=self.may_have_strays)
         replies = Replies(tables[REPLIES], setup, lines, findings) if REPLIES in tables else None
+        shipments = Shipments(tables[SHIPMENTS], setup, lines, findings) if SHIPMENTS in tables else None
         builder = OrderBuilder(self._rows, columns, routes, self._left_blank, findings)
-        orders = builder.build(asked, setup.timeline, curves, history, replies)
+        orders = builder.build(asked, setup.timeline, curves, history, replies, shipments)
         if builder.missing:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
         *joined, settings = self._behind

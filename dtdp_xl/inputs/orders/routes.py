@@ -9,6 +9,7 @@ from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named, some
 from dtdp_xl.inputs.text.names import identity, key
+from dtdp_xl.model.order import ROUTE_FIGURES
 from dtdp_xl.model.plant import Route
 
 _FEWEST_TO_LOOK_NUMBERED = 4
@@ -43,6 +44,33 @@ class OrderRoutes:
             if self._columns.is_filled_in(name, index) and all(getattr(route, name) is not None for route in routes):
                 del values[name]
                 self._columns.values[name][index] = None
+        if allowed and is_given(routes):
+            values["former_routes"] = self._others(values, allowed)
+        self._add_made_on(index, values)
+
+    def _others(self, values: dict[str, Any], allowed: list[str]) -> tuple[Route, ...]:
+        """The routes that the order's Line rules out. They may have made some of it already."""
+        product = identity(values["product"]) if is_given(values.get("product")) else ""
+        routes = self._routing.routes.get(product) or map(Route, self._lines.names)
+        return tuple(
+            route
+            for route in routes
+            if route.line not in allowed
+            and all(name in values or getattr(route, name) is not None for name in ROUTE_FIGURES)
+        )
+
+    def _add_made_on(self, index: int, values: dict[str, Any]) -> None:
+        if (text := values.pop("made_on", None)) is None:
+            return
+        source = self._columns.source("made_on", index)
+        if not self._lines.names:
+            self._findings.warn(source.header, "Made on is not used, since the plant has no named lines.")
+            return
+        values["made_on"] = line = self._lines.one(source, index, text, self._findings)
+        if is_given(line) and is_given(values.get("routes")):
+            makers = [route.line for route in (*values["routes"], *values.get("former_routes", ()))]
+            if line not in makers:
+                self._columns.expect("made_on", index, f"a line that can make this order: {some(makers)}")
 
     def expect_on_routing(self, values: dict[str, Any], name: str) -> bool:
         """Report the cells of Routing that leave the order without this figure. False if there are none."""

@@ -30,7 +30,7 @@ COLUMNS = Sheet("Columns", "Sütunlar", (
     Field("column", "Column", Kind.TEXT, "Our name for the column, such as Requested date.",
           "the header is not read"),
     Field("header", "Header", Kind.TEXT, "The header, as the export has it.", "the row is not used"),
-    Field("sheet", "Sheet", Kind.TEXT, "The sheet that has the header.", "Orders, Customers and Products"),
+    Field("sheet", "Sheet", Kind.TEXT, "The sheet that has the header.", "Orders, Customers, Products and Shipments"),
 ))
 # fmt: on
 

@@ -133,6 +133,8 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
     Field("units_made", "Units made", Kind.WHOLE,
           "Units that are made already or set aside from stock. Only the rest takes machine time.", "0",
           also="Already made, Units produced, Quantity made"),
+    Field("made_on", "Made on", Kind.TEXT, "The line that made the Units made. They keep its costs.",
+          "the line on Replies, or else in the last plan"),
     Field("enquiry_date", "Enquiry date", Kind.MORNING,
           "When the retailer asked. If that is after Season start, market terms mean delivery on this date.",
           "before the season", also="Inquiry date, Date of enquiry"),

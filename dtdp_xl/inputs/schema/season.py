@@ -1,4 +1,4 @@
-"""The columns of Replies."""
+"""The columns of Replies and Shipments."""
 
 from dataclasses import replace
 from enum import StrEnum
@@ -39,8 +39,8 @@ REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
     Field("contract", "Contract", Kind.CHOICE, "fwpt if the terms allow lateness at the Tardiness cost.", "dtdp",
           choices=Contract),
     Field("line", "Line", Kind.TEXT,
-          "The line that was planned. It counts only once the order has shipped, for its cost.",
-          "its cheapest line", also=LINE_NAMES),
+          "The line that was planned. Units that are made or shipped have its costs, unless Made on names another.",
+          "as in the last plan", also=LINE_NAMES),
     Field("wanted_quantity", "Wanted quantity", Kind.WHOLE,
           "The units that the retailer would take in all. More than Quantity is granted where it fits and pays.",
           "no more than Quantity"),
@@ -49,5 +49,22 @@ REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
     Field("market_price", "Market price", Kind.MONEY,
           "The Market price on Orders. It tells apart orders with the same names and date.", "any"),
     Field("reference", "Reference", Kind.TEXT, "The reference on the quote.", "none"),
+    Field("quoted_quantity", "Quoted quantity", Kind.WHOLE,
+          "The Quantity for which First quantity was set. If Quantity is overwritten, the split keeps its proportion.",
+          "Quantity"),
+    replace(ORDERS["made_on"], help="The line that had made some of the order by the time of the quote.",
+            default="Line"),
+))
+SHIPMENTS = Sheet("Shipments", "Sevkiyatlar", (
+    *(REPLIES[name] for name in ("retailer", "product", "order_id")),
+    Field("date", "Date", Kind.MORNING, "The day on which the goods left. On the due date, less any Transit days, they "
+          "are on time.", also="Ship date, Shipment date, Shipping date, Date shipped, Shipped on, Dispatch date, "
+          "Despatch date, Sevk tarihi", loosely="Delivery date, Tarih"),
+    Field("quantity", "Quantity", Kind.WHOLE, "The units that left. An order may have any number of rows.",
+          also="Quantity shipped, Shipped quantity, Qty shipped, Shipped qty, Units shipped",
+          loosely="Qty, Units, Delivered quantity, Quantity delivered, Miktar"),
+    Field("line", "Line", Kind.TEXT, "The line that made these units. They have its costs.", "the order's Made on",
+          also=LINE_NAMES + ", Made on"),
+    *(REPLIES[name] for name in ("requested_date", "market_price")),
 ))
 # fmt: on

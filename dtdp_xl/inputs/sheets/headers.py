@@ -10,6 +10,7 @@ from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, some
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED, find_header_row, widest_row
 from dtdp_xl.inputs.table.table import Table
@@ -28,7 +29,7 @@ from dtdp_xl.inputs.text.parse import as_text, describe, is_blank
 
 
 class HeaderRule(NamedTuple):
-    """A row of Columns. With no `label` the header is not read, and with no `sheet` it is sought on three."""
+    """A row of Columns. With no `label` the header is not read, and with no `sheet` it is sought on four."""
 
     label: str | None
     header: str
@@ -38,6 +39,12 @@ class HeaderRule(NamedTuple):
 
     def match_on(self, sheet: Sheet) -> Match | None:
         return match_field(self.label, sheet, guessing=True)
+
+    @property
+    def dates_shipments(self) -> bool:
+        """Whether it names the one column that only Shipments has."""
+        match = self.match_on(SHIPMENTS)
+        return bool(match and match.field.name == "date" and not self.match_on(ORDERS))
 
 
 def read_rules(table: Table, findings: Findings) -> list[HeaderRule]:
@@ -77,7 +84,8 @@ def with_headers(grid: Grid, sheet: Sheet, rules: Sequence[HeaderRule]) -> Grid:
 
 def apply_rules(found: dict[Sheet, Grid], rules: Sequence[HeaderRule], findings: Findings) -> None:
     """Binds the headers of the sheets that were `found`, and reports the rules that come to nothing."""
-    homes = {rule: _homes(rule, found) for rule in rules}
+    of_shipments = {identity(rule.sheet) for rule in rules if rule.sheet and rule.dates_shipments}
+    homes = {rule: _homes(rule, found, of_shipments) for rule in rules}
     for sheet, grid in found.items():
         found[sheet] = with_headers(grid, sheet, [rule for rule in rules if sheet in homes[rule]])
     bound = {sheet: _bound_headers(grid) for sheet, grid in found.items()}
@@ -102,13 +110,18 @@ def apply_rules(found: dict[Sheet, Grid], rules: Sequence[HeaderRule], findings:
             _report_absent(own[0], label, found[sheet], sheet, findings)
 
 
-def _homes(rule: HeaderRule, found: dict[Sheet, Grid]) -> list[Sheet]:
+def _homes(rule: HeaderRule, found: dict[Sheet, Grid], of_shipments: set[str]) -> list[Sheet]:
     """The sheets that a rule is for. An export's own sheet may have another title every week."""
     if rule.sheet:
         titled = (sheet for sheet, grid in found.items() if identity(grid.name) == identity(rule.sheet or ""))
         if home := next(titled, None) or match_sheet(rule.sheet):
             return [home]
-    return [ORDERS, CUSTOMERS, PRODUCTS]
+    if rule.dates_shipments or identity(rule.sheet or "") in of_shipments:
+        return [SHIPMENTS]
+    # A header such as Date or Price means one thing in an export of orders, and another in one of deliveries.
+    match = None if rule.sheet else rule.match_on(SHIPMENTS)
+    is_shared = match is not None and match.field.name in ("retailer", "product", "order_id", "quantity")
+    return [ORDERS, CUSTOMERS, PRODUCTS, *[SHIPMENTS] * is_shared]
 
 
 def _bound_headers(grid: Grid) -> set[str]:

@@ -86,8 +86,9 @@ def _time(cell: Cell, timeline: Timeline) -> float | None:
 
 def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownOrder:
     status, due = as_text(cells["Status"]), cells.get("Due date")
+    profit, made_on = _number(cells.get("Manufacturer's profit")) or 0.0, as_text(cells.get("Made on")) or None
     if due is None and cells.get("Price") is None:
-        return ShownOrder(row, status)
+        return ShownOrder(row, status, profit=profit, made_on=made_on)
     time = _time(due, timeline)
     price, quantity, first = (_number(cells.get(title)) for title in ("Price", "Quantity", "First quantity"))
     if time is None or price is None or quantity is None or isinstance(due, datetime) != bool(timeline.calendar):
@@ -98,10 +99,19 @@ def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownO
         status,
         Terms(price, timeline.as_quoted(time), *counts),
         as_text(cells.get("Line")) or None,
-        _number(cells.get("Manufacturer's profit")) or 0.0,
+        profit,
         _number(cells.get("Penalty")) or 0.0,
         _number(cells.get("Retailer's profit")),
+        (_moment(cells.get("First lot's finish")), _moment(cells.get("Finish"))),
+        _number(cells.get("From stock")) or 0.0,
+        made_on,
     )
+
+
+def _moment(cell: Cell) -> float | None:
+    if isinstance(cell, datetime):
+        return day_number(cell) + (cell - datetime.combine(cell, datetime.min.time())).total_seconds() / 86_400
+    return _number(cell)
 
 
 def _number(cell: Cell) -> float | None:

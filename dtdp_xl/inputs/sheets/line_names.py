@@ -49,6 +49,18 @@ class LineNames:
         """For each cell, what `match` gives."""
         return [self.match(column, index, text, findings) for index, text in enumerate(column.read(findings))]
 
+    def one(self, column: Column, index: int, text: Any, findings: Findings) -> Any:
+        """As `match`, for a cell that says which line made some units."""
+        named = self.match(column, index, text, findings)
+        if is_given(named) and len(named) > 1:
+            column.expect(findings, index, "the one line that made the units")
+            return REFUSED
+        return named[0] if is_given(named) else named
+
+    def find(self, text: str | None) -> str | None:
+        """The line with this name, if there is one."""
+        return self._by_identity.get(identity(text or ""))
+
     def match(self, column: Column, index: int, text: Any, findings: Findings) -> Any:
         """The lines that a cell names, as they were declared. None stands for any line, and REFUSED for a fault."""
         if not is_given(text):

@@ -8,7 +8,7 @@ from dtdp_xl.inputs.schema.fields import Sheet, listed
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
-from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.schema.sheets import SHEETS
 from dtdp_xl.inputs.sheets.headers import HeaderRule, apply_rules, read_rules, with_headers
@@ -22,9 +22,13 @@ NEEDED_SHEETS = (ORDERS, SETTINGS)
 # Workbooks have sheets of these names for their own ends, so one of them may turn out to hold the orders.
 JOINED_SHEETS = (CUSTOMERS, PRODUCTS, COLUMNS)
 # Sheets that are not read, though their owner may think that they are.
-_KIN = {CALENDAR: ("Holidays", "Overtime"), REPLIES: ("Reply", "Responses", "Quote responses")}
+_KIN = {
+    CALENDAR: ("Holidays", "Overtime"),
+    REPLIES: ("Reply", "Responses", "Quote responses"),
+    SHIPMENTS: ("Deliveries", "Despatches", "Dispatches"),
+}
 # A sheet called Routine or Product lines is no slip for one of these.
-_NEAR_OTHER_WORDS = (LINES, ROUTING, REPLIES, *JOINED_SHEETS)
+_NEAR_OTHER_WORDS = (LINES, ROUTING, REPLIES, SHIPMENTS, *JOINED_SHEETS)
 _DEMAND = {"order_quantity", "mean_demand", "agreed_quantity"}
 _NO_HEADER = "This sheet is not used, since it has no header row with {}."
 
@@ -69,7 +73,8 @@ def find_sheets(grids: Sequence[Grid], findings: Findings) -> dict[Sheet, Grid]:
     if ORDERS not in titled:
         own = [grid for grid in free if grid.file is None and all(grid is not other for other in titled.values())]
         # Until its retailers' header is chosen, an export looks like a list of products.
-        take(ORDERS, _find_orders(own, rules, findings) or (titled.popitem()[1] if titled else None))
+        listed_last = next((sheet for sheet in reversed(titled) if sheet is not SHIPMENTS), None)
+        take(ORDERS, _find_orders(own, rules, findings) or (titled.pop(listed_last) if listed_last else None))
     for sheet, grid in titled.items():
         if (rival := _by_name(free, sheet, findings)) and _looks_like(rival, sheet):
             findings.warn(Place(rival.name), f"This sheet is not used, since Columns names {grid.name} instead.")
@@ -95,7 +100,7 @@ def lent_sheets(grids: Sequence[Grid]) -> dict[Sheet, Grid]:
     # In a book of settings alone, Customers is no sheet of orders, though there is no other.
     if ORDERS in found and match_sheet(found[ORDERS].name) is CUSTOMERS and not _DEMAND & _given(found[ORDERS]):
         found[CUSTOMERS] = found[ORDERS]
-    return {sheet: as_typed[grid.name] for sheet, grid in found.items() if sheet not in (ORDERS, REPLIES)}
+    return {sheet: as_typed[grid.name] for sheet, grid in found.items() if sheet not in (ORDERS, REPLIES, SHIPMENTS)}
 
 
 def unnamed(grids: Sequence[Grid]) -> list[Grid]:
@@ -179,7 +184,8 @@ def _titled(grids: Sequence[Grid], rules: Sequence[HeaderRule]) -> dict[Sheet, G
         if own and grid.rows and match_sheet(grid.name, loosely=True) is None:
             given = _given(with_headers(grid, ORDERS, own)) & {"retailer", "product", *_DEMAND}
             is_products = "product" in given and "retailer" not in given
-            found.setdefault(PRODUCTS if is_products else CUSTOMERS if given == {"retailer"} else ORDERS, grid)
+            sheet = PRODUCTS if is_products else CUSTOMERS if given == {"retailer"} else ORDERS
+            found.setdefault(SHIPMENTS if any(rule.dates_shipments for rule in own) else sheet, grid)
     return found
 
 

@@ -10,7 +10,7 @@ from dtdp_xl.model.arrays import Floats
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.printing import list_names
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.schedule import finish_by
+from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.promises import keeping_most_promises
 from dtdp_xl.planning.typed.stability import earlier_commitments
@@ -33,7 +33,8 @@ def committed_workload(
     """Raises `CommitmentError` if they cannot all be met, unless the season is under way. `value` is by menu row."""
     posed = menu_workload(problem, contract, menu, value)
     workload, clock = posed.workload, Clock(max(problem.settings.time_limit, _LEAST_SECONDS), stop)
-    if start := plain_fit(workload, earlier_commitments(posed)):
+    has_missed = problem.is_under_way and is_overdue(problem, contract, menu).any()
+    if not has_missed and (start := plain_fit(workload, earlier_commitments(posed))):
         return replace(posed, start=start)
     if problem.is_under_way:
         return keeping_most_promises(posed, menu.profit if value is None else value, clock)
@@ -65,5 +66,5 @@ def _say_conflict(posed: MenuWorkload, overrun: Overrun, is_proven: bool) -> str
         f"and {f'line {line}' if line else 'the machine'} has {timeline.describe_work(overrun.available)}. "
         f"Missing: {timeline.describe_work(overrun.missing)}. "
         "Add that capacity, or release or postpone one of these orders. "
-        "In a season that is under way, set Today, and mark what has been delivered as shipped on Replies."
+        "In a season that is under way, set Today, and enter what has been delivered on Shipments."
     )

@@ -22,32 +22,47 @@ _LAST_LOT = "length", "deadline", "due", "penalty_rate"
 def options_of(problem: Problem, contract: Contract, menu: Menu, value: Floats) -> tuple[Options, Ints]:
     """The options, and each one's row of the menu. Those with nothing left to make are there too, with no length."""
     book, (first_limit, limit) = problem.arrays, finish_by(problem, contract, menu)
-    rate = book.tardiness_cost[menu.order] * menu.quantity * may_be_late(problem, contract, menu)
+    is_soft, (first_rate, rate) = may_be_late(problem, contract, menu), _rates(problem, menu)
+    first_due, due = _ready_times(problem, menu)
+    value = _still_open(problem, menu, value, (first_rate, first_due), (rate * ~is_soft, due))
     options = _timed(problem, menu, value, first_limit, limit)
     row = np.flatnonzero((limit >= problem.timeline.now) | book.is_agreed[menu.order])
     options = options if len(row) == len(menu) else options.take(row)
-    return _with_penalty(problem, options, row, _LAST_LOT, rate, book.ready_by(menu.order, menu.due))
+    return _with_penalty(problem, options, row, _LAST_LOT, rate * is_soft, due)
 
 
 def late_options_of(problem: Problem, menu: Menu, value: Floats) -> tuple[Options, Ints]:
     """The same for promises that are broken: each lot may end at any time, at its Tardiness cost."""
-    tardiness_cost = problem.arrays.tardiness_cost[menu.order]
-    book, never = problem.arrays, np.full(len(menu), np.inf)
-    first_due, due = (book.ready_by(menu.order, date) for date in (book.first_due[menu.order], menu.due))
-    options, last_rate = (
-        _timed(problem, menu, value, never, never),
-        tardiness_cost * (menu.quantity - menu.first_quantity),
-    )
-    options, row = _with_penalty(problem, options, np.arange(len(menu)), _LAST_LOT, last_rate, due)
-    # A first lot that comes from stock is not late.
-    covered = np.flatnonzero((options.first_length > 0) & _has_stock(problem, options.order))
-    in_time = replace(options.take(covered), first_deadline=np.zeros(len(covered)))
+    (first_rate, rate), (first_due, due) = _rates(problem, menu), _ready_times(problem, menu)
+    is_made = problem.arrays.lot_units(menu.route, menu.quantity, menu.first_quantity)[0] == 0
+    never, value = np.full(len(menu), np.inf), _still_open(problem, menu, value, (first_rate * is_made, first_due))
+    options = _timed(problem, menu, value, never, never)
+    options, row = _with_penalty(problem, options, np.arange(len(menu)), _LAST_LOT, rate, due)
     options = replace(options, first_deadline=options.deadline * (options.first_length > 0))
-    first_rate = (
-        tardiness_cost * menu.first_quantity * (book.lot_times(menu.route, menu.quantity, menu.first_quantity)[0] > 0)
-    )
-    late, late_row = _with_penalty(problem, options, row, _FIRST_LOT, first_rate, first_due)
-    return Options.joined([late, in_time]), np.append(late_row, row[covered])
+    return _with_penalty(problem, options, row, _FIRST_LOT, first_rate * ~is_made, first_due)
+
+
+def _rates(problem: Problem, menu: Menu) -> tuple[Floats, Floats]:
+    """What each row's first lot and its last pay for a unit of lateness."""
+    first, last = problem.arrays.lots_to_ship(menu.order, menu.quantity, menu.first_quantity)
+    tardiness_cost = problem.arrays.tardiness_cost[menu.order]
+    return tardiness_cost * first, tardiness_cost * last
+
+
+def _ready_times(problem: Problem, menu: Menu) -> tuple[Floats, Floats]:
+    book = problem.arrays
+    return book.ready_by(menu.order, book.first_due[menu.order]), book.ready_by(menu.order, menu.due)
+
+
+def _still_open(problem: Problem, menu: Menu, value: Floats, *lots: tuple[Floats, Floats]) -> Floats:
+    """What a row adds to the workload's base. Each of the `lots`, a rate and a due time, pays for its days so far."""
+    book = problem.arrays
+    value = value - (book.progress.paid + book.progress.if_left_out)[menu.order]
+    for rate, due in lots:
+        late = np.flatnonzero((rate > 0) & (due < problem.timeline.now))
+        so_far = problem.plant.charged_lateness(book.routes.line[menu.route[late]], 0.0, due[late])
+        value[late] -= tardiness_penalty(rate[late], so_far)
+    return np.asarray(value)
 
 
 def stock_of(problem: Problem, terms: Menu) -> Stock | None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Floats, Ints
+from dtdp_xl.model.arrays import Bools, Floats, Ints, first_of_each
 from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise
-from dtdp_xl.model.schedule import finish_by
+from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.planning.typed.options import late_options_of, stock_of
 from dtdp_xl.planning.typed.workloads import MenuWorkload
 from dtdp_xl.solve.backends import backend_for
@@ -87,7 +87,8 @@ class BreakingWorkload(MenuWorkload):
         bonus = 2 * float(np.abs(options.value).max(initial=0.0)) + 1
         while True:
             values = options.value + reward + bonus * self.weight
-            paid = replace(self.workload, options=replace(options, value=values), base=-bonus * self.kept(self.start))
+            base = self.workload.base - bonus * self.kept(self.start)
+            paid = replace(self.workload, options=replace(options, value=values), base=base)
             answer = backend_for(self.problem.settings.method, paid).solve(paid, start, effort)
             if (more := self.kept(answer) - self.kept(self.start)) >= 0:
                 return answer._replace(bound=answer.bound - bonus * more)
@@ -107,15 +108,28 @@ class BreakingWorkload(MenuWorkload):
         promises = []
         for order in sorted(np.flatnonzero(book.is_committed & ~is_kept).tolist(), key=workload.rank.__getitem__):
             own = np.arange(*np.searchsorted(options.order, [order, order + 1]))
-            own = own[~self.are_late[own] & (options.line[own] == line_of.get(order, options.line[own]))]
-            promise = min(
-                (self._shortfall(workload, kept, row) for row in own.tolist()),
-                key=lambda each: each.missing,
-                default=None,
-            )
-            due = np.fmin(np.fmin(book.column("agreed_due"), book.latest_due)[order], problem.timeline.season_end)
-            promises.append(promise or BrokenPromise(order, float(due), 0.0))
+            own = own[options.line[own] == line_of.get(order, options.line[own])]
+            if len(in_time := own[~self.are_late[own]]):
+                shortfalls = [self._shortfall(workload, kept, row) for row in in_time.tolist()]
+            elif len(own):
+                shortfalls = [self._overdue(workload, row) for row in own[first_of_each(options.line[own])].tolist()]
+            else:
+                shortfalls = [
+                    BrokenPromise(order, min(float(book.latest_due[order]), problem.timeline.season_end), 0.0)
+                ]
+            promises.append(min(shortfalls, key=lambda each: each.missing))
         return tuple(sorted(promises, key=lambda promise: promise.due))
+
+    def _overdue(self, workload: Workload, row: int) -> BrokenPromise:
+        """It lacks all the work that is left on the earliest of its lots that is not made."""
+        problem, options, terms = self.problem, workload.options, self.menu.take(self.menu_row[[row]])
+        order, line = int(options.order[row]), int(options.line[row])
+        if self.workload.options.first_length[row]:
+            due, work = problem.arrays.first_due[order], options.first_length[row]
+        else:
+            due = finish_by(problem, self.contract, terms)[1][0] + problem.orders[order].transit_days
+            work = options.length[row]
+        return BrokenPromise(order, float(due), float(work), problem.plant.names[line])
 
     def _shortfall(self, workload: Workload, kept: Ints, row: int) -> BrokenPromise:
         problem, options, terms = self.problem, workload.options, self.menu.take(self.menu_row[[row]])
@@ -177,14 +191,16 @@ def _weights(aims: list[tuple[Bools, Bools]]) -> Floats:
 
 
 def _with_late_options(posed: MenuWorkload, value: Floats) -> tuple[Workload, Ints, Bools]:
-    """Each promise may also be made late, on its agreed quantity. Returns also each option's row of the menu, and
-    whether it is late.
+    """Each promise may also be made late, on its agreed quantity, and one that is overdue must be. Returns also each
+    option's row of the menu, and whether it is late.
     """
-    problem, book, menu, options = posed.problem, posed.problem.arrays, posed.menu, posed.workload.options
+    problem, book, menu = posed.problem, posed.problem.arrays, posed.menu
+    is_open = ~is_overdue(problem, posed.contract, menu)[posed.menu_row]
+    options, open_rows = posed.workload.options.take(is_open), posed.menu_row[is_open]
     rows = np.flatnonzero((book.is_committed & book.is_agreed)[menu.order] & (menu.machine_time > 0))
     rows = rows[book.extra(menu.order[rows], menu.quantity[rows]) == 0]
     late, row = late_options_of(problem, menu.take(rows), value[rows])
     by_order = np.argsort(np.append(options.order, late.order), kind="stable")
-    both, menu_row = Options.joined([options, late]).take(by_order), np.append(posed.menu_row, rows[row])[by_order]
+    both, menu_row = Options.joined([options, late]).take(by_order), np.append(open_rows, rows[row])[by_order]
     workload = replace(posed.workload, options=both.changed(), stock=stock_of(problem, menu.take(menu_row)))
     return workload, menu_row, by_order >= len(options)

@@ -1,9 +1,11 @@
 """A contract's menu in the solver's terms, and the solver's answer as an audited plan."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dtdp_xl.model.account import left_out_profit
 from dtdp_xl.model.arrays import Bools, Floats, Ints
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.menu import Menu
@@ -15,6 +17,10 @@ from dtdp_xl.planning.typed.options import options_of, stock_of
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.workload import Answer, DualPrices, Workload, first_lots
+
+
+class Hastened(Answer):
+    """An answer that would be within the Gap of its bound, but for making its broken promises first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,7 @@ class MenuWorkload:
             for value in _time_values(problem, line, self._meaningful(prices))
         ]
         plan = Plan(self.contract, accepted, bound, tuple(time_values), problem=problem)
+        plan = replace(plan, left_out_profit=left_out_profit(problem, accepted))
         if not self.is_typed:
             # The solver saw other values, so only its gap carries over.
             bound = plan.profit + max(bound - self.workload.profit(answer), 0.0)
@@ -61,6 +68,7 @@ class MenuWorkload:
             bound=plan.profit if is_proven else bound,
             has_stalled=answer.has_stalled and not is_proven,
             broken_promises=self.broken_promises(answer),
+            gap_is_haste=isinstance(answer, Hastened) and not is_proven,
         )
         audit(problem, plan)
         return plan
@@ -99,7 +107,8 @@ def menu_workload(problem: Problem, contract: Contract, menu: Menu, value: Float
     # Going by name makes the plan, ties and all, independent of the order of the rows.
     rank = np.argsort(sorted(range(len(problem.orders)), key=lambda number: problem.orders[number].name))
     stock = stock_of(problem, menu.take(menu_row)) if book.stock.any() else None
-    workload = Workload(options, book.is_committed, rank, book.set_up_family, problem.plant.tolerance, stock)
+    base = math.fsum(book.progress.if_left_out.tolist())
+    workload = Workload(options, book.is_committed, rank, book.set_up_family, problem.plant.tolerance, stock, base)
     return MenuWorkload(problem, contract, menu, workload, menu_row, value is None)
 
 
