@@ -103,7 +103,8 @@ def test_a_shipped_order_costs_what_its_line_does():
     routing = [["Product", "Line", "Unit cost"], ["Hat", "Own", 5], ["Hat", "Hired", 8]]
     rows = [[*HEADER, "Product", "Line"], ["A", 12, 1500, 900, None, "shipped", None, "Hat", "hired"]]
     problem = read({"Product": ["Hat"] * 3}, Routing=routing, Replies=rows)
-    assert [route.unit_cost for route in problem.orders[0].routes] == [8]
+    assert problem.arrays.progress.made_on[0] == "Hired"
+    assert problem.arrays.profit([0, 1], 900, 12).tolist() == [900 * (12 - 8)] * 2
 
 
 @pytest.mark.parametrize(("price", "is_usable"), [(11, True), ("ask", False)])

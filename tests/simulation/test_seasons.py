@@ -15,7 +15,7 @@ from dtdp_xl.model.offers import market_menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import planned_terms
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.replies import Terms
+from dtdp_xl.model.replies import Shipment, Terms
 from dtdp_xl.model.schedule import schedule
 from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline, day_number
@@ -190,15 +190,16 @@ def test_a_retailer_that_waits_loses_sales():
     assert (result.retailer_profit, result.retailer_floor) == pytest.approx((90 - 75 + 5, 25))
 
 
-def test_goods_that_are_ready_pay_for_past_days_only_if_their_date_was_no_promise():
+def test_goods_that_are_ready_pay_for_past_days_until_they_have_shipped():
     start = day_number(date(2027, 3, 1))
     timeline = Timeline(start, start + 7, start + 28, start + 70, 2, Calendar(), today=start + 10)
     terms = {"agreed_price": 0.75, "agreed_due": start + 7, "agreed_quantity": 10, "units_made": 10, "holding_cost": 0}
     orders = [thesis_order("A", **terms), thesis_order("B", agreed_with_penalty=True, **terms)]
+    orders.append(thesis_order("C", shipments=[Shipment(start + 7, 6), Shipment(start + 9, 4)], **terms))
     problem = Problem(orders, timeline, Settings(lateness="calendar days", **ERRORS))
     result = judged(problem, typed_plan(problem))
-    assert result.order_profits == pytest.approx((5.5, 5.5 - 0.0003 * 10 * 3))
-    assert result.chance_on_time == (1, 0)
+    assert result.order_profits == pytest.approx((5.5 - 0.0003 * 10 * 3, 5.5 - 0.0003 * 10 * 3, 5.5 - 0.0003 * 4 * 2))
+    assert result.chance_on_time[:2] == (0, 0)
 
 
 def held_quote(price, **changes):

@@ -99,7 +99,6 @@ class OrderBuilder:
             if order := self._order(index, values, timeline, answered):
                 orders[index] = order
         self._report(history)
-        self._question_cuts(orders)
         if shipped:
             shipped.report()
         if timeline:
@@ -192,21 +191,6 @@ class OrderBuilder:
                 f"{rows_named([self._rows[index] for index in past])}."
             )
             self._findings.warn(self._columns.place("requested_date", past[0]), message)
-
-    def _question_cuts(self, orders: Mapping[int, Order]) -> None:
-        """An export of open orders shows what is left to ship, which should be no less than the plan makes."""
-        cut = [
-            index
-            for index, order in orders.items()
-            if order.reply in (Reply.HELD, Reply.ACCEPTED)
-            and (order.order_quantity or math.inf) + order.units_shipped < (order.agreed_quantity or 0)
-        ]
-        if cut:
-            message = (
-                f"Order quantity is less than was agreed and has not shipped: {rows_named([self._rows[i] for i in cut])}. "
-                "The agreed units are planned. If the retailer has cut the order, lower its Quantity on Replies."
-            )
-            self._findings.warn(self._columns.place("order_quantity", cut[0]), message)
 
     def _report(self, history: Mapping[tuple[str, str], Record]) -> None:
         for (name, family), indices in self._overridden.items():

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.problem import Problem
@@ -26,7 +27,7 @@ def _with_resized_splits(problem: Problem) -> Problem:
     if not notes:
         return problem
     message = (
-        f"Replies: Quantity has changed since the quote, so the first delivery follows in proportion: {', '.join(notes)}. "
+        f"Replies: Quantity has changed since the quote, so the first delivery follows in proportion: {some(notes)}. "
         "If another was agreed, type it under First quantity, and copy Quantity to Quoted quantity."
     )
     return replace(problem, orders=orders, warnings=(*problem.warnings, message))

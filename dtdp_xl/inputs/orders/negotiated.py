@@ -17,7 +17,7 @@ _COLUMN_OF = {
     "agreed_quantity": "quantity",
     "agreed_first_quantity": "first_quantity",
 }
-_FIRM = (Reply.ACCEPTED, Reply.SHIPPED)
+_FIRM, _BINDING = (Reply.ACCEPTED, Reply.SHIPPED), (Reply.HELD, Reply.ACCEPTED)
 
 
 class OrderReplies:
@@ -63,6 +63,16 @@ class OrderReplies:
         if terms and terms.quantity:
             self._bind(terms, with_penalty, values)
         return self._gave_terms
+
+    def question_cut(self, values: dict[str, Any]) -> None:
+        """An export of open orders shows what is left to ship. Less than that is a cut, unless extras explain it."""
+        asked, shipped = values.get("order_quantity"), sum(each.quantity for each in values.get("shipments", ()))
+        agreed = min((_quantity(row) for row in self._rows if row.terms and row.reply in _BINDING), default=0)
+        if values.get("reply") in _BINDING and is_given(asked) and asked + shipped < agreed:
+            self._warn(
+                f"These units are planned, though the Order quantity is now {asked:,}. If the retailer has cut the "
+                "order, lower Quantity here. If the others have left, enter them on Shipments."
+            )
 
     def expect(self, name: str, expected: str) -> bool:
         """Report a fault in one of the order's fields, if Replies gave that field."""

@@ -115,7 +115,7 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
           also="MOQ, Minimum order, Minimum quantity, Min order, Min order qty, Min order quantity, "
           "Minimum order qty, Min qty"),
     Field("setup_time", "Set-up time", Kind.WORK,
-          "Machine time spent once before the order's first unit: hours with dates, else on the clock of Settings.",
+          "Machine time before each lot, or each run if Set-ups says so: hours with dates, else on the clock.",
           "0", also="Changeover time", loosely="Changeover"),
     Field("setup_hours", "Set-up hours", Kind.WORK,
           "Machine hours spent once before the order's first unit. Needs dates on Settings.", "0",
@@ -123,7 +123,7 @@ ORDERS = Sheet("Orders", "Retailers, Order book, Order, Siparişler", (
     Field("setup_minutes", "Set-up minutes", Kind.WORK,
           "Machine minutes spent once before the order's first unit. Needs dates on Settings.", "0",
           also="Changeover minutes", instead_of="setup_time", unit="minutes"),
-    Field("setup_cost", "Set-up cost", Kind.MONEY, "Your cost, paid once, of making the order at all.", "0",
+    Field("setup_cost", "Set-up cost", Kind.MONEY, "Your cost of each set-up.", "0",
           also="Changeover cost"),
     Field("line", "Line", Kind.TEXT, "The line that must make the order, or several with semicolons between.",
           "any line", also=LINE_NAMES + ", Lines, Allowed lines"),

@@ -147,7 +147,9 @@ def parse_time(cell: Cell, convention: Convention) -> float | date:
             f"a date with one meaning: enter it as a date, or write {found.day_first} or {found.month_first}"
         )
     if not is_number(cell):
-        raise UnreadableError("a date such as 2027-03-31, or a number if the four times are numbers")
+        raise UnreadableError(
+            "a date such as 2027-03-31, with its year in full, or a number if the four times are numbers"
+        )
     return parse_number(cell, convention)
 
 
