@@ -15,7 +15,7 @@ from dtdp_xl.solve.mip.model_three import hand_to_highs, model_three
 from dtdp_xl.solve.mip.model_two import model_two
 from dtdp_xl.solve.search.canonical import canonical
 from dtdp_xl.solve.search.rounds import Search
-from dtdp_xl.solve.stock import solve_with_stock
+from dtdp_xl.solve.stock import StockSearch
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,13 @@ class Backend:
     def solve(self, workload: Workload, start: Answer, effort: Effort) -> Answer:
         """An answer no worse than `start`, which is a valid plan that holds every committed order."""
         if workload.stock:
-            wants_model = self.method is not Method.SEARCH
-            quick = replace(effort, patience=0) if wants_model else effort
-            return solve_with_stock(workload, start, quick, Backend(Method.SEARCH).solve, wants_model)
+            own = effort if self.method is Method.SEARCH else replace(effort, patience=0)
+            shares = StockSearch(workload, workload.stock, start, own, Backend(Method.SEARCH).solve)
+            if self.method is Method.SEARCH:
+                shares.run()
+            else:
+                shares.hand_to_highs(effort.gap)
+            return shares.answer()
         merged = Merged(workload)
         backlog = merged.backlog
         if not backlog.job_count:

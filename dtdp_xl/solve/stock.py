@@ -1,7 +1,8 @@
-"""Who gets the stock. The LP hands it out, the search plans the rest, and what is left over is handed out again."""
+"""Who gets the stock. The LP hands it out, the search plans the rest, and then other shares are tried."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -10,102 +11,134 @@ from dtdp_xl.model.plan import PROOF_TOLERANCE, relative_gap
 from dtdp_xl.solve.bounds.relaxations import stock_relaxation
 from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.highs import HIGHS_PROOF_TOLERANCE, run_highs
-from dtdp_xl.solve.common.workload import Answer, Workload, first_lots, lots_of
-from dtdp_xl.solve.mip.lots_model import LotsModel
+from dtdp_xl.solve.common.workload import Answer, Stock, Workload, first_lots, lots_of
+from dtdp_xl.solve.mip.lots_model import LotsModel, is_within_reach
 
 # Of the time that is left when each step begins.
-_BOUND_SHARE, _SEARCH_SHARES = 0.3, (0.6, 0.5, 0.5)
+_BOUND_SHARE, _SEARCH_SHARE = 0.3, 0.6
 
 
-def solve_with_stock(
-    workload: Workload,
-    start: Answer,
-    effort: Effort,
-    solve: Callable[[Workload, Answer, Effort], Answer],
-    wants_model: bool,
-) -> Answer:
-    """`solve` plans a workload that has no stock. A small book then goes to HiGHS, as any does that `wants_model`."""
-    clock, tuning = effort.clock, effort.tuning
-    bound, wished = stock_relaxation(workload, replace(effort, clock=clock.share(_BOUND_SHARE)))
-    best = start._replace(from_stock=np.zeros(len(wished)) if start.from_stock is None else start.from_stock)
-    assert best.from_stock is not None
-    shares = [_topped_up(workload, own, best) for own in (wished, _within_stock(workload, best.from_stock, wished))]
-    shares.append(best.from_stock)
-    prices, has_stalled = None, True
-    for part in _SEARCH_SHARES:
-        trials = (_restated(workload, best, given) for given in shares)
-        trial = next((own for own in trials if workload.profit(own) > -np.inf), None)
-        if trial is None or (prices is not None and np.all(trial.from_stock == best.from_stock)):
-            break
-        own_effort = replace(
-            effort, clock=clock.share(part), report=lambda profit, _: effort.report(profit, max(bound, profit))
-        )
-        found = solve(workload.given(trial.from_stock), trial, own_effort)._replace(from_stock=trial.from_stock)
-        has_stalled &= own_effort.clock.left > 0
-        if prices is None or workload.profit(found) >= workload.profit(best):
-            best, prices = found, found.dual_prices
-        shares = [_topped_up(workload, _used(workload, best), best)]
-        if not clock.left:
-            break
+class StockSearch:
+    """`solve` plans a workload that has no stock. `best` is a valid plan from the start, and `bound` a true bound."""
 
-    profit = workload.profit(best)
-    is_small = len(workload.rank) <= tuning.small_book and len(workload.options) <= tuning.most_options_for_highs
-    is_open = relative_gap(profit, bound) > max(PROOF_TOLERANCE, effort.gap * (not is_small))
-    if is_open and clock.left and (wants_model or (is_small and effort.patience >= 1)):
-        stated, nodes = LotsModel(workload), tuning.highs_nodes if effort.gap and not wants_model else None
-        outcome = run_highs(stated.model, clock, gap=effort.gap * wants_model, nodes=nodes)
+    def __init__(
+        self,
+        workload: Workload,
+        stock: Stock,
+        start: Answer,
+        effort: Effort,
+        solve: Callable[[Workload, Answer, Effort], Answer],
+    ) -> None:
+        self._workload, self._stock, self._effort, self._solve = workload, stock, effort, solve
+        self._units, self._was_cut_short = stock.first_units + stock.units, False
+        self.bound, wished = stock_relaxation(workload, replace(effort, clock=effort.clock.share(_BOUND_SHARE)))
+        self.best, self._given = start, np.zeros(len(wished)) if start.from_stock is None else start.from_stock
+        # The commitments may need the shares that they came with.
+        for shares in (self._topped_up(wished), self._topped_up(self._raised(self._given, wished)), self._given):
+            if self._try(shares, effort.patience):
+                break
+
+    def run(self) -> None:
+        """Hands out what the plan leaves over and, in a small book, lets other orders have the first pick."""
+        effort, tuning = self._effort, self._effort.tuning
+        tries = tuning.stock_tries if len(self._given) <= tuning.most_orders_for_stock_tries else 0
+        for order in (None, *islice(self._first_picks(), int(tries * effort.patience)), None):
+            shares = self._topped_up(self._used() if order is None else self._with_first_pick(order))
+            if self._gap > max(effort.gap, PROOF_TOLERANCE) and effort.clock.left and np.any(shares != self._given):
+                self._try(shares, effort.patience if order is None else tuning.stock_patience)
+        if is_within_reach(self._workload.options, len(self._given), False, effort):
+            self.hand_to_highs(0.0, tuning.highs_nodes * 4 if effort.gap else None)
+
+    def hand_to_highs(self, gap: float, nodes: int | None = None) -> None:
+        if self._gap <= max(gap, PROOF_TOLERANCE) or not self._effort.clock.left:
+            return
+        stated = LotsModel(self._workload)
+        outcome = run_highs(stated.model, self._effort.clock, gap=gap, nodes=nodes)
         if outcome.has_solution:
-            best = max(best, Answer(stated.sequence(), from_stock=stated.from_stock()), key=workload.profit)
-        profit, limit = workload.profit(best), outcome.bound + workload.base
-        is_proven = outcome.is_finished and relative_gap(profit, limit) <= HIGHS_PROOF_TOLERANCE
-        bound = profit if is_proven else min(bound, limit if limit > -np.inf else bound)
-    has_stalled &= clock.left > 0 and relative_gap(profit, bound) > effort.gap
-    return Answer(best.sequence, max(bound, profit), prices or (), has_stalled, _used(workload, best))
+            self._offer(self.best._replace(sequence=stated.sequence()), stated.from_stock())
+        profit, bound = self._workload.profit(self.best), outcome.bound + self._workload.base
+        if outcome.is_finished and relative_gap(profit, bound) <= HIGHS_PROOF_TOLERANCE:
+            self.bound = profit
+        elif bound > -np.inf:
+            self.bound = min(self.bound, bound)
 
+    def answer(self) -> Answer:
+        has_stalled = self._gap > self._effort.gap and self._effort.clock.left > 0 and not self._was_cut_short
+        bound = max(self.bound, self._workload.profit(self.best))
+        return self.best._replace(bound=bound, has_stalled=has_stalled, from_stock=self._used())
 
-def _chosen(workload: Workload, answer: Answer) -> Ints:
-    return answer.sequence[~first_lots(workload.given(answer.from_stock).options, answer.sequence)]
+    @property
+    def _gap(self) -> float:
+        return relative_gap(self._workload.profit(self.best), self.bound)
 
+    def _try(self, shares: Floats, patience: float) -> bool:
+        """Plans with these shares, from the best plan or from its commitments. Returns whether either still fits."""
+        workload, effort, sequence = self._workload, self._effort, self.best.sequence
+        is_first = first_lots(workload.given(self._given).options, sequence)
+        sequence = sequence[~(is_first & (workload.given(shares).options.first_length[sequence] == 0))]
+        for lots in (sequence, sequence[workload.is_committed[workload.options.order[sequence]]]):
+            if workload.profit(start := Answer(lots, from_stock=shares)) > -np.inf:
+                least, clock = workload.profit(self.best), effort.clock.share(_SEARCH_SHARE)
 
-def _used(workload: Workload, answer: Answer) -> Floats:
-    """By order: the units of its share that the plan needs."""
-    assert workload.stock
-    assert answer.from_stock is not None
-    rows, needed = _chosen(workload, answer), np.zeros(len(workload.rank))
-    needed[workload.options.order[rows]] = (workload.stock.first_units + workload.stock.units)[rows]
-    return np.minimum(answer.from_stock, needed)
+                def report(profit: float, _: float, least: float = least) -> None:
+                    effort.report(max(profit, least), max(self.bound, profit))
 
+                own = replace(effort, clock=clock, report=report, patience=patience)
+                self._offer(self._solve(workload.given(shares), start, own), shares)
+                self._was_cut_short |= not clock.left
+                return True
+        return False
 
-def _restated(workload: Workload, answer: Answer, from_stock: Floats) -> Answer:
-    """The same plan with other shares. A first lot that now comes from stock leaves the sequence."""
-    is_first = first_lots(workload.given(answer.from_stock).options, answer.sequence)
-    is_covered = workload.given(from_stock).options.first_length[answer.sequence] == 0
-    return Answer(answer.sequence[~(is_first & is_covered)], from_stock=from_stock)
+    def _offer(self, answer: Answer, shares: Floats) -> None:
+        answer = answer._replace(from_stock=shares, dual_prices=answer.dual_prices or self.best.dual_prices)
+        if self._workload.profit(answer) >= self._workload.profit(self.best):
+            self.best, self._given = answer, shares
 
+    def _used(self) -> Floats:
+        """By order: the units of its share that the best plan needs."""
+        needed = np.zeros(len(self._given))
+        needed[self._workload.options.order[self.best.sequence]] = self._units[self.best.sequence]
+        return np.minimum(self._given, needed)
 
-def _within_stock(workload: Workload, given: Floats, wished: Floats, turns: Ints | None = None) -> Floats:
-    """The shares `given`, raised in turn to those `wished` for as long as the stock lasts."""
-    assert workload.stock
-    product, shares = workload.stock.product, given.copy()
-    left = workload.stock.on_hand - np.bincount(product + 1, given, len(workload.stock.on_hand) + 1)[1:]
-    turns = np.argsort(workload.rank) if turns is None else turns
-    for order in turns[(product[turns] >= 0) & (wished[turns] > given[turns])].tolist():
-        more = max(min(wished[order] - shares[order], left[product[order]]), 0.0)
-        shares[order] += more
-        left[product[order]] -= more
-    return shares
+    def _wishes(self) -> tuple[Floats, Ints]:
+        """The units that each order could use, and their turns: the plan's earliest lots, then those that pay most."""
+        workload, options = self._workload, self._workload.options
+        rows, (wished, worth), turn = (
+            best_rows(options.order, options.value),
+            np.zeros((2, len(self._given))),
+            self._given + np.inf,
+        )
+        wished[options.order[rows]] = self._units[rows] * (options.value[rows] > 0)
+        worth[options.order[rows]] = options.value[rows] / np.maximum(self._units[rows], 1.0)
+        wished[options.order[self.best.sequence]] = self._units[self.best.sequence]
+        for lots in lots_of(workload.given(self._given).options, self.best.sequence, workload.set_up_for):
+            np.minimum.at(turn, options.order[lots.row], lots.finish)
+        return wished, np.lexsort((workload.rank, -worth, turn))
 
+    def _first_picks(self) -> Iterator[int]:
+        """The orders that lack some stock, of every product in turn. An order that it would fill needs no set-up."""
+        (wished, turns), product = self._wishes(), self._stock.product
+        turns = turns[(product[turns] >= 0) & (wished[turns] > self._given[turns])]
+        is_too_large = wished[turns] > self._stock.on_hand[product[turns]]
+        place = np.array([np.count_nonzero(product[turns[:at]] == product[order]) for at, order in enumerate(turns)])
+        yield from turns[np.lexsort((place, is_too_large))].tolist()
 
-def _topped_up(workload: Workload, given: Floats, answer: Answer) -> Floats:
-    """What is left goes to the plan's earliest lots, and then to the other orders that pay most for a unit."""
-    assert workload.stock
-    options, units = workload.options, workload.stock.first_units + workload.stock.units
-    rows = best_rows(options.order, options.value)
-    wished, turn = np.zeros(len(given)), np.full(len(given), np.inf)
-    wished[options.order[rows]] = units[rows] * (options.value[rows] > 0)
-    worth = np.zeros(len(given))
-    worth[options.order[rows]] = options.value[rows] / np.maximum(units[rows], 1.0)
-    for lots in lots_of(workload.given(answer.from_stock).options, answer.sequence, workload.set_up_for):
-        wished[options.order[lots.row]] = units[lots.row]
-        np.minimum.at(turn, options.order[lots.row], lots.finish)
-    return _within_stock(workload, given, wished, np.lexsort((workload.rank, -worth, turn)))
+    def _with_first_pick(self, order: int) -> Floats:
+        """The order takes what it can use. The others keep what they have while there is any, the smallest first."""
+        used, wished = self._used(), np.zeros(len(self._given))
+        wished[order] = self._wishes()[0][order]
+        return self._raised(self._raised(0 * used, wished), used, np.lexsort((self._workload.rank, used)))
+
+    def _topped_up(self, given: Floats) -> Floats:
+        return self._raised(given, *self._wishes())
+
+    def _raised(self, given: Floats, wished: Floats, turns: Ints | None = None) -> Floats:
+        """The shares `given`, raised in turn to those `wished` for as long as the stock lasts."""
+        product, shares = self._stock.product, given.copy()
+        left = self._stock.on_hand - np.bincount(product + 1, given, len(self._stock.on_hand) + 1)[1:]
+        turns = np.argsort(self._workload.rank) if turns is None else turns
+        for order in turns[(product[turns] >= 0) & (wished[turns] > given[turns])].tolist():
+            more = max(min(wished[order] - shares[order], left[product[order]]), 0.0)
+            shares[order] += more
+            left[product[order]] -= more
+        return shares

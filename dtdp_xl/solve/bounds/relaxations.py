@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Floats, Ints
+from dtdp_xl.model.arrays import Floats, Ints, rows_by_group
 from dtdp_xl.solve.bounds.linear_programme import price_time
 from dtdp_xl.solve.bounds.periods import periods_of
 from dtdp_xl.solve.bounds.time_prices import TimePrices, flat_prices
@@ -78,19 +78,29 @@ def _bound_if_prices_rise(backlog: Backlog, prices: TimePrices) -> float:
     options, shared, periods = backlog.options, prices.backlog.options, prices.periods
     if all((np.diff(levels) <= 0).all() for levels in periods.by_line(prices.levels)):
         return prices.bound
-    kin, lowest = _kin(backlog), np.zeros(len(options))
-    opens = _least(kin, options.release)[kin]
-    for line in backlog.used_lines:
-        rows, marks = backlog.rows_on[line], periods.marks[line]
-        levels = periods.by_line(prices.levels)[line][periods.slopes :: 1 + periods.slopes]
+    last_lots = replace(options, value=shared.value, first_length=np.zeros(len(options)))
+    own = TimePrices.of(replace(backlog, options=last_lots), periods, prices.levels)
+    option, kin = own.placements.option, _kin(backlog)
+    line, opens = options.line[option], _least(kin, options.release)[kin][option]
+    # Each placement stands for the finishes up to its option's next.
+    until = np.where(np.diff(option, append=-1) == 0, np.roll(own.placements.finish, -1), own.placements.finish)
+    is_own = backlog.first_line is None or (backlog.first_line == options.line)[option]
+    net = own.net - (shared.length - options.length)[option] * _lowest_price(prices, line, opens, until)
+    until = np.minimum(until, options.first_deadline[option])
+    net -= shared.first_length[option] * is_own * _lowest_price(prices, line, opens, until)
+    surplus = np.maximum(np.maximum.reduceat(net, own.first_placement[:-1]), backlog.rejection_value)
+    return float(backlog.base + prices.price_of_all_time + (backlog.copies * surplus).sum())
+
+
+def _lowest_price(prices: TimePrices, line: Ints, start: Floats, end: Floats) -> Floats:
+    periods, lowest = prices.periods, np.zeros(len(line))
+    for number, rows in rows_by_group(line):
+        marks, levels = periods.marks[number], periods.by_line(prices.levels)[number]
+        levels = levels[1::2] if periods.slopes else levels
         between = np.minimum.accumulate(np.where(np.tri(len(levels), k=-1, dtype=bool), np.inf, levels), axis=1)
-        first = np.minimum(np.searchsorted(marks, opens[rows], side="right"), len(levels)) - 1
-        lowest[rows] = between[
-            first, np.clip(np.searchsorted(marks, options.deadline[rows]) - 1, first, len(levels) - 1)
-        ]
-    movable = shared.length - options.length + shared.first_length * (backlog.first_line is None)
-    last_lots = replace(options, value=shared.value - movable * lowest, first_length=0 * lowest)
-    return TimePrices.of(replace(backlog, options=last_lots), periods, prices.levels).bound
+        first = np.minimum(np.searchsorted(marks, start[rows], side="right"), len(levels)) - 1
+        lowest[rows] = between[first, np.clip(np.searchsorted(marks, end[rows]) - 1, first, len(levels) - 1)]
+    return lowest
 
 
 def _kin(backlog: Backlog) -> Ints:

@@ -40,14 +40,16 @@ class Tuning:
     work_growth: float = 2.0
     most_round_work: float = 1e8
 
-    # The names of steps to leave out, for an ablation.
+    # The names of steps to leave out, for an ablation: those in `rounds`, and tolls, bundles, lots and polish.
     without: tuple[str, ...] = ()
 
-    # Stopping. A small book is worth more work, since it may yet be proven.
+    # Stopping. The search has stalled when two rounds gain less than a share of the profit and close less than a share
+    # of the gap. One round is enough for a lone step, after some work and unless the gap is wide.
     small_book: int = 16
     proof_work: float = 5e7
-    least_work: float = 1.6e7
-    small_book_least_work: float = 1e8
+    least_work: float = 8e6
+    work_for_one_round: float = 2e7
+    least_work_for_a_proof: float = 1e8
     wide_gap: float = 2.5e-3
     least_gain: float = 1e-4
     least_closing: float = 0.3
@@ -58,8 +60,9 @@ class Tuning:
     steps_for_an_option: float = 8
     most_steps: int = 200_000
     weight_of_the_line: float = 0.1
-    first_choices: int = 800
-    choices_growth: float = 1.4
+    first_choices: int = 900
+    choices_by_lines: tuple[tuple[int, ...], tuple[float, ...]] = ((1, 3, 5), (1.0, 1.8, 2.4))
+    choices_growth: float = 1.55
     most_choices: int = 30_000
     widths: tuple[int, int] = (30, 200_000)
     first_width: int = 150
@@ -104,6 +107,7 @@ class Tuning:
     neighbourhood_assignments: int = 300
 
     # Annealing. The first temperature is this quantile of what random moves lose, and `cooling` divides it in the end.
+    # Unused time earns a share of its last price, and an order joins a bundle if it pays the share `thrift` of that.
     most_lots_to_anneal: int = 400
     work_for_a_pair_of_lots: float = 500
     fewest_orders_to_bundle: int = 30
@@ -116,7 +120,12 @@ class Tuning:
     thrift: float = 0.85
     cooling: float = 30.0
 
-    # Exact methods for a small book without a list.
-    most_orders_for_subsets: int = 16
+    # Other shares of the stock, each searched with this patience.
+    most_orders_for_stock_tries: int = 60
+    stock_tries: int = 10
+    stock_patience: float = 0.2
+
+    # HiGHS, for a small book that nothing else would prove.
+    most_orders_for_a_loose_model: int = 7
     most_options_for_highs: int = 3000
-    highs_nodes: int = 1000
+    highs_nodes: int = 300

@@ -15,10 +15,26 @@ import pulp
 
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.model.arrays import Bools, Floats, Ints, rows_by_group
+from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.highs import Terms, linear, margin_for
-from dtdp_xl.solve.common.workload import Workload
+from dtdp_xl.solve.common.workload import Options, Workload
 
 MOST_ARCS = 100_000
+
+
+def needs_sequence(options: Options) -> bool:
+    """Whether it matters in what order the lots that are due together are made."""
+    return bool(options.has_changeovers or options.release.any() or options.is_timed.any())
+
+
+def is_within_reach(options: Options, orders: int, is_tight: bool, effort: Effort) -> bool:
+    """Whether HiGHS is likely to prove the optimum soon, or may take its time since no gap is allowed.
+
+    A model `is_tight` if it has neither arcs nor stock.
+    """
+    tuning, is_quick = effort.tuning, is_tight or not effort.gap
+    is_small = orders <= (tuning.small_book if is_quick else tuning.most_orders_for_a_loose_model)
+    return is_small and len(options) <= tuning.most_options_for_highs and effort.patience >= 1
 
 
 @dataclass
@@ -52,7 +68,7 @@ class LotsModel:
         self._objective: Terms = list(zip(self._takes, options.value.tolist(), strict=True))
         self._from_stock: dict[int, list[Any]] = defaultdict(list)
         self._lines: dict[int, list[_Lot]] = defaultdict(list)
-        self._is_sequenced = bool(options.has_changeovers or options.release.any() or options.is_timed.any())
+        self._is_sequenced = needs_sequence(options)
         self._state_choices(is_committed)
         self._state_lots()
         if self._is_sequenced and sum(len(lots) ** 2 for lots in self._lines.values()) > MOST_ARCS:

@@ -22,7 +22,7 @@ class Bundles:
         backlog, prices, options = lots.backlog, lots.prices, lots.backlog.options
         self._lots, self._cells, self.forfeit = lots, tuning.bundle_cells, lots.forfeit
         self._thrift = tuning.thrift
-        row, _, time, _, starts_run = map(np.concatenate, zip(*backlog.lots(sequence), strict=True))
+        row, is_first, time, _, starts_run = map(np.concatenate, zip(*backlog.lots(sequence), strict=True))
         made, wish = len(row), prices.finish[prices.best_placement]
         best_row = prices.placements.option[prices.best_placement]
         rejected = [
@@ -42,12 +42,16 @@ class Bundles:
         # A rejected order joins the last run of its family that starts before it is wished for.
         run_starts = np.sort(as_pairs(kin[:made], time[:made])[starts_run & (not is_rough)])
         run = np.searchsorted(run_starts, as_pairs(kin, time), side="right")
-        in_order = np.lexsort((time if is_rough else wished, run, kin))
+        is_last = np.append(~is_first, np.ones(len(rejected), dtype=bool))
+        in_order = np.lexsort((time if is_rough else wished, is_last, run, kin))
         # Cuts fall at even steps of work, from a point that differs from round to round.
         count = min(len(row) / tuning.lots_in_a_bundle, tuning.most_bundles)
         work = np.cumsum(options.length[row[in_order]] + options.length[row].mean())
         step = (work / work[-1] * count + np.random.default_rng(seed).random()).astype(np.intp)
-        is_new = np.any([np.diff(key, prepend=-np.inf) != 0 for key in (kin[in_order], run[in_order], step)], axis=0)
+        is_new = np.any(
+            [np.diff(key, prepend=-np.inf) != 0 for key in (kin[in_order], run[in_order], is_last[in_order] * 1, step)],
+            axis=0,
+        )
         groups = [in_order[first:end] for first, end in pairwise([*np.flatnonzero(is_new).tolist(), len(row)])]
 
         self._members = [[pieces[place] for place in group.tolist()] for group in groups]
@@ -95,7 +99,7 @@ class Bundles:
             value = value - rate * np.maximum(finish - due, 0.0)
             is_made = length > 0
             if link > 0:
-                total -= ~is_made * lots.backlog.stake[job]
+                total -= ~is_made * lots.backlog.stake[job] * (1e3 if lots.is_committed[job] else 0.4)
             elif not (link or lots.is_committed[job]):
                 is_made &= value >= rates[np.minimum(marks.searchsorted(finish), len(rates)) - 1] * (finish - time)
             time, total = np.where(is_made, finish, time), total + value * (is_made | (length == 0))

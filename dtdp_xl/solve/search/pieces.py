@@ -100,7 +100,7 @@ class Catalogue:
     def sequence_of(self, lines: Sequence[Sequence[Piece]], *, thrift: float = 0.0) -> Ints:
         """The options that the pieces come to. Free ones give way to later commitments.
 
-        `by_prices`, they also give way if they do not pay for their time.
+        With a `thrift`, they also give way if they do not pay for their time, of whose last price they bear that share.
         """
         rows: list[int] = []
         for line, pieces in enumerate(lines):
@@ -108,7 +108,9 @@ class Catalogue:
             rates = [rate - (1 - thrift) * rates[-1] for rate in rates]
             time, last, firsts, made = 0.0, int(self.backlog.set_up_for[line]), dict[int, int](), list[int]()
             for piece, (limit, next_piece) in zip(pieces, self._limits(pieces), strict=True):
-                item, family, changeover_time, _, release, starts, ways, link = piece
+                # A split delivery whose first lot found no place comes whole.
+                whole = piece[LINK] < 0 and piece[ITEM] not in firsts and self.piece(piece[ITEM], line)
+                item, family, changeover_time, _, release, starts, ways, link = whole or piece
                 start = max(time, release) + changeover_time * (family != last)
                 if next_piece:
                     limit -= next_piece[CHANGEOVER_TIME] * (next_piece[FAMILY] != family)

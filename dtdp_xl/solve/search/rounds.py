@@ -13,6 +13,7 @@ from dtdp_xl.solve.common.backlog import Backlog
 from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.steps import step_count
+from dtdp_xl.solve.mip.lots_model import is_within_reach, needs_sequence
 from dtdp_xl.solve.mip.model_three import hand_to_highs
 from dtdp_xl.solve.search.along import restriction_along
 from dtdp_xl.solve.search.assignment import Assignments
@@ -41,11 +42,9 @@ class Search:
         rough = greedy_sequence(backlog, self.prices, start)
         best.offer(rough)
         self._tolls: Floats | None = None
-        self._step_count = step_count(backlog) if backlog.has_list else 0
-        # A list that has each order in many places is a poor guide.
-        is_long = self._step_count > effort.tuning.steps_for_an_option * len(backlog.options)
-        is_wanted = not backlog.has_list or (is_long and backlog.job_count == self._orders and not self._is_small)
-        self._sequencing = Sequencing(self.prices, rough, best) if is_wanted else None
+        self._steps = self._wanted_steps()
+        if "annealing" in self._steps:
+            self._sequencing = Sequencing(self.prices, rough, best)
 
     def run(self) -> None:
         """Search until the gap is met, time is up or more work has ceased to pay."""
@@ -53,49 +52,56 @@ class Search:
         if best.effort.patience < 1:
             usual = max(tuning.hurried_work, tuning.hurried_work_for_an_order * min(self._orders, 200))
             best.most_work = best.work + best.effort.patience * usual
-        steps = self._steps()
+        first_work = np.clip(tuning.first_work_for_an_order * self._orders, *tuning.first_work)
         for number in (min(each, _LARGEST_ROUND) for each in count()):
-            work = (
-                np.clip(tuning.first_work_for_an_order * self._orders, *tuning.first_work) * tuning.work_growth**number
-            )
-            for step in steps:
+            work = min(first_work * tuning.work_growth**number, tuning.most_round_work)
+            for step in self._steps.values():
                 if best.is_worth_more_work:
-                    step(number, min(work, tuning.most_round_work, (best.most_work - best.work) / 2))
+                    step(number, min(work, (best.most_work - best.work) / 2))
             history.append((best.profit, best.gap))
-            if not best.is_worth_more_work or self._has_stalled(history):
+            if not (best.is_worth_more_work and self._steps) or self._has_stalled(history):
                 self.has_stalled = best.clock.left > 0 and best.gap > best.effort.gap
                 return
 
-    def _steps(self) -> list[Callable[[int, float], None]]:
-        """Those that have something to offer on this backlog."""
-        backlog, tuning = self._backlog, self._tuning
-        has_splits, lines = backlog.options.first_length.any(), len(backlog.used_lines)
-        is_listed = backlog.has_list and self._step_count <= tuning.most_steps + len(backlog.options)
-        # The beam cannot tell how late first lots make the others, so it would never reach a proof.
-        is_exact = is_listed and not (has_splits and backlog.options.penalty_rate.any())
+    def _wanted_steps(self) -> dict[str, Callable[[int, float], None]]:
+        """Those that have something to offer on this backlog, by name. Each takes a round's number and its work."""
+        backlog, tuning, options, orders = self._backlog, self._tuning, self._backlog.options, self._orders
+        has_splits, lines, has_no_equals = (
+            options.first_length.any(),
+            len(backlog.used_lines),
+            backlog.job_count == orders,
+        )
+        listed = step_count(backlog) if backlog.has_list else np.inf
+        is_listed = listed <= tuning.most_steps + len(options)
+        # A list that has each order in many places is a poor guide.
+        is_long = listed > tuning.steps_for_an_option * len(options) and not (is_listed and self._is_small)
         can_assign = (
-            self._orders <= tuning.most_orders_to_assign
-            and len(self.prices.placements) <= tuning.most_placements_to_assign
+            orders <= tuning.most_orders_to_assign and len(self.prices.placements) <= tuning.most_placements_to_assign
         )
-        has_subsets = (
-            not (is_listed or has_splits) and backlog.job_count == self._orders <= tuning.most_orders_for_subsets
+        has_subsets = not (is_listed or has_splits) and has_no_equals and self._is_small
+        # The beam cannot tell how late first lots make the others, so with both it would never reach a proof.
+        has_own_proof = has_subsets or (is_listed and not (has_splits and options.penalty_rate.any()))
+        suits_highs = not has_own_proof and is_within_reach(
+            options, orders, is_listed or not needs_sequence(options), self.best.effort
         )
-        wanted = {
-            self._search_sequences: self._sequencing is not None,
-            self._beam_along_list: is_listed,
-            self._beam_along_plan: not (is_listed or self._sequencing),
-            self._search_assignments: is_listed and can_assign and (lines > 1 or has_splits),
-            self._search_neighbourhoods: is_listed and lines > 1 and not self._is_small,
-            self._search_subsets: has_subsets,
-            self._hand_to_highs: self._is_small and not (is_exact or has_subsets) and self.best.effort.patience >= 1,
+        self._may_be_proven = self._is_small and (has_own_proof or suits_highs)
+        steps = {
+            "annealing": (self._search_sequences, is_long and has_no_equals),
+            "beam along the list": (self._beam_along_list, is_listed),
+            "beam along the plan": (self._beam_along_plan, not (is_listed or has_no_equals)),
+            "assignment": (self._search_assignments, is_listed and can_assign and (lines > 1 or has_splits)),
+            "neighbourhoods": (self._search_neighbourhoods, is_listed and lines > 1 and not self._is_small),
+            "subsets": (self._search_subsets, has_subsets),
+            "HiGHS": (self._hand_to_highs, suits_highs),
         }
-        return [step for step, is_wanted in wanted.items() if is_wanted and step.__name__ not in tuning.without]
+        return {name: step for name, (step, is_wanted) in steps.items() if is_wanted and name not in tuning.without}
 
     def _has_stalled(self, history: list[tuple[float, float]]) -> bool:
         """Whether the last rounds gained next to nothing, and did little to close the gap."""
         best, tuning = self.best, self._tuning
-        least_work = tuning.small_book_least_work if self._is_small else tuning.least_work
-        rounds = 1 + (best.gap > tuning.wide_gap or len(self._steps()) > 1)
+        least_work = tuning.least_work_for_a_proof if self._may_be_proven else tuning.least_work
+        is_steady = best.gap <= tuning.wide_gap and len(self._steps) == 1 and best.work >= tuning.work_for_one_round
+        rounds = 1 if is_steady else 2
         if len(history) <= rounds or best.work < least_work:
             return False
         # Whoever asks for a finer gap cares about finer gains, and with no gap at all the search never gives up.
@@ -104,7 +110,7 @@ class Search:
         return relative_gap(profit, best.profit) < least_gain and not is_closing
 
     def _choices(self, number: int) -> int:
-        first = self._tuning.first_choices * min(len(self._backlog.used_lines), 5) ** 0.6
+        first = self._tuning.first_choices * np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines)
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
     def _width(self, number: int, work: float, size: int) -> int:
@@ -115,7 +121,7 @@ class Search:
         restriction = self._priced_steps.restrict(self._choices(number), self.best)
         lines = len(self._backlog.used_lines)
         has_few_lots = lines > 1 and not self._is_small and self._orders <= self._tuning.most_lots_for_tolls * lines
-        if has_few_lots and not self._backlog.options.first_length.any():
+        if has_few_lots and not self._backlog.options.first_length.any() and "tolls" not in self._tuning.without:
             self._tolls = tuned_tolls(restriction, self._tolls, work, self.best)
         trusts = (1.0,) if self._tolls is None else self._tuning.trust_by_round
         if self.best.is_worth_more_work:
@@ -135,7 +141,6 @@ class Search:
         self._neighbourhoods.search(work * (1 + (self._orders > self._tuning.most_orders_to_assign)))
 
     def _search_sequences(self, number: int, work: float) -> None:
-        assert self._sequencing
         self._sequencing.search(work, self._choices(number))
 
     def _search_subsets(self, number: int, work: float) -> None:
@@ -143,7 +148,7 @@ class Search:
 
     def _hand_to_highs(self, number: int, work: float) -> None:
         hand_to_highs(self.best, self.best.effort.gap, self._tuning.highs_nodes * 4**number)
-        self.best.work += 20 * work
+        self.best.work += self._tuning.least_work_for_a_proof / 2
 
     @cached_property
     def _priced_steps(self) -> PricedSteps:

@@ -38,7 +38,7 @@ class Sequencing:
             self._anneal_lots(trial, min(work / 2 if trial.has_improved else work, most))
         if not trial.has_improved:
             trial.offer(best.sequence)
-        if len(trial.sequence) and best.clock.left and "along" not in tuning.without:
+        if len(trial.sequence) and best.clock.left and "polish" not in tuning.without:
             restriction = restriction_along(self._lots.prices, choices, trial)
             beam_search(restriction, int(np.clip(work / 4 / restriction.size, *tuning.widths)), trial)
         best.work += trial.work
