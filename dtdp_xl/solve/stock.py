@@ -32,10 +32,11 @@ class StockSearch:
         self._workload, self._stock, self._effort, self._solve = workload, stock, effort, solve
         self._units, self._was_cut_short = stock.first_units + stock.units, False
         self.bound, wished = stock_relaxation(workload, replace(effort, clock=effort.clock.share(_BOUND_SHARE)))
+        is_small = len(wished) <= effort.tuning.small_book
         self.best, self._given = start, np.zeros(len(wished)) if start.from_stock is None else start.from_stock
         # The commitments may need the shares that they came with.
         for shares in (self._topped_up(wished), self._topped_up(self._raised(self._given, wished)), self._given):
-            if self._try(shares, effort.patience):
+            if self._try(shares, min(effort.patience, 4 * effort.tuning.stock_patience if is_small else 1)):
                 break
 
     def run(self) -> None:
@@ -45,9 +46,9 @@ class StockSearch:
         for order in (None, *islice(self._first_picks(), int(tries * effort.patience)), None):
             shares = self._topped_up(self._used() if order is None else self._with_first_pick(order))
             if self._gap > max(effort.gap, PROOF_TOLERANCE) and effort.clock.left and np.any(shares != self._given):
-                self._try(shares, effort.patience if order is None else tuning.stock_patience)
+                self._try(shares, effort.patience if order is None and not tries else tuning.stock_patience)
         if is_within_reach(self._workload.options, len(self._given), False, effort):
-            self.hand_to_highs(0.0, tuning.highs_nodes * 4 if effort.gap else None)
+            self.hand_to_highs(0.0, tuning.highs_nodes * 2 if effort.gap else None)
 
     def hand_to_highs(self, gap: float, nodes: int | None = None) -> None:
         if self._gap <= max(gap, PROOF_TOLERANCE) or not self._effort.clock.left:
@@ -83,7 +84,9 @@ class StockSearch:
                 def report(profit: float, _: float, least: float = least) -> None:
                     effort.report(max(profit, least), max(self.bound, profit))
 
-                own = replace(effort, clock=clock, report=report, patience=patience)
+                # A proof for one set of shares would prove nothing.
+                tuning = replace(effort.tuning, without=(*effort.tuning.without, "subsets", "HiGHS"))
+                own = replace(effort, clock=clock, report=report, patience=patience, tuning=tuning)
                 self._offer(self._solve(workload.given(shares), start, own), shares)
                 self._was_cut_short |= not clock.left
                 return True

@@ -35,6 +35,12 @@ def relaxed_prices(backlog: Backlog, best: Incumbent) -> TimePrices:
         prices = price_time(prices, unsure)
         best.work += unsure.work
         best.offer(bound=_bound_if_prices_rise(backlog, prices))
+    if best.bound > prices.bound + best.tuning.wild * abs(prices.bound) and best.clock.left:
+        # That caution was dear, and prices that only fall may prove more.
+        falling = replace(prices.periods, rises=[own[:0] for own in prices.periods.rises])
+        unsure = best.of_part(prices.backlog, NO_LOTS, -np.inf)
+        best.offer(bound=price_time(flat_prices(prices.backlog, falling), unsure).bound)
+        best.work += unsure.work
     return prices
 
 

@@ -122,8 +122,8 @@ class Tuning:
 
     # Other shares of the stock, each searched with this patience.
     most_orders_for_stock_tries: int = 60
-    stock_tries: int = 10
-    stock_patience: float = 0.2
+    stock_tries: int = 8
+    stock_patience: float = 0.08
 
     # HiGHS, for a small book that nothing else would prove.
     most_orders_for_a_loose_model: int = 7

@@ -6,6 +6,7 @@ to another would go on those arcs.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
@@ -60,7 +61,7 @@ class LotsModel:
     """
 
     def __init__(self, workload: Workload, overtime: bool = False) -> None:
-        options, is_committed, set_up_for = workload.options, workload.is_committed, workload.set_up_for
+        options, is_committed, self._set_up_for = workload.options, workload.is_committed, workload.set_up_for.tolist()
         self.model = pulp.LpProblem("order_acceptance", pulp.LpMaximize)
         self._options, self._stock, self._overtime = options, workload.stock, overtime
         self._margin, self._orders = margin_for(workload.tolerance), len(is_committed)
@@ -81,7 +82,7 @@ class LotsModel:
         for line, lots in self._lines.items():
             self._state_capacity(line, lots)
             if self._is_sequenced:
-                self._state_sequence(line, lots, int(set_up_for[line]))
+                self._state_sequence(line, lots)
         self.model += linear(self._objective)
 
     def sequence(self) -> Ints:
@@ -149,6 +150,8 @@ class LotsModel:
         for _, deadline, work, _ in (way for lot in lots for way in lot.ways):
             for variable, time in work:
                 due[deadline][variable.name] = variable, time + due[deadline].get(variable.name, (None, 0.0))[1]
+        for deadline, variable, time in self._first_changeovers(line, lots):
+            due[deadline][variable.name] = variable, time
         before: Terms = []
         if self._overtime:
             before.append((self.model.add_variable(f"overtime{line}", lowBound=0), -1.0))
@@ -158,11 +161,28 @@ class LotsModel:
             self.model += linear([*before, *due[deadline].values(), (load, -1.0)]) == 0, f"capacity{line}_{number}"
             before = [(load, 1.0)]
 
-    def _state_sequence(self, line: int, lots: list[_Lot], set_up_for: int) -> None:
+    def _first_changeovers(self, line: int, lots: list[_Lot]) -> Iterator[tuple[float, Any, float]]:
+        """Each family's first changeover comes by the deadline of any of its lots. This only tightens the model."""
+        options, families = self._options, defaultdict(list)
+        for lot in lots:
+            families[int(options.family[lot.row])].append(lot)
+        for family, members in families.items():
+            time = float(min(options.changeover_time[lot.row] for lot in members))
+            if not time or family < 0 or family == self._set_up_for[line]:
+                continue
+            dates = sorted({deadline for lot in members for _, deadline, _, _ in lot.ways})
+            is_then = {date: self.model.add_variable(f"run{line}_{family}_{n}", 0, 1) for n, date in enumerate(dates)}
+            for lot in members:
+                for date in {deadline for _, deadline, _, _ in lot.ways}:
+                    made = pulp.lpSum(has_work for _, deadline, _, has_work in lot.ways if deadline <= date)
+                    self.model += made <= pulp.lpSum(is_then[own] for own in dates if own <= date)
+            yield from ((date, variable, time) for date, variable in is_then.items())
+
+    def _state_sequence(self, line: int, lots: list[_Lot]) -> None:
         """Each lot that is made comes first or follows another, and ends its own work after that one has ended."""
         options, model, places = self._options, self.model, range(len(lots))
         horizon = max(deadline for lot in lots for _, deadline, _, _ in lot.ways) + self._margin
-        family = [*(int(options.family[lot.row]) for lot in lots), set_up_for]
+        family = [*(int(options.family[lot.row]) for lot in lots), self._set_up_for[line]]
         # The last place stands for the start of the line.
         arcs = [*permutations(places, 2), *((-1, later) for later in places)]
         follows = {

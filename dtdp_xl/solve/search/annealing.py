@@ -101,8 +101,8 @@ class Annealing:
             place, source = place - len(lines[source]), source + 1
         pieces, luck = lines[source], draw()
         item = pieces[place][ITEM]
-        if luck < 0.12 and isinstance(self._items, Catalogue):
-            return self._other_option(self._items, source, place)
+        if luck < 0.12 and self._items.has_variants:
+            return self._other_option(source, place)
         target = source
         if source == self._out or luck > 0.75:
             choices = [*self._items.usual[item]]
@@ -151,26 +151,22 @@ class Annealing:
             change[self._out] = change.get(self._out, (self.lines[-1],))[0] + left_out, 0
         return change
 
-    def _other_option(self, lots: Catalogue, source: int, place: int) -> _Change:
-        """The order takes any of its options, or its usual ones. A first lot goes somewhere before its deadline."""
-        backlog, draw, item = lots.backlog, self._random, self.lines[source][place][ITEM]
-        first, end = backlog.first_option[item : item + 2].tolist()
-        row = first + int(draw() * (end - first))
-        target = int(backlog.options.line[row])
-        row = lots.usual[item].get(target, row) if draw() < 0.3 else row
+    def _other_option(self, source: int, place: int) -> _Change | None:
+        """The item takes another form or line. A first lot goes somewhere before its deadline."""
+        item = self.lines[source][place][ITEM]
+        target, pieces = self._items.variant(item, self._random)
+        if not pieces:
+            return None
         rest = [piece for piece in self.lines[source] if piece[ITEM] != item]
         change = {source: (rest, 0 if len(rest) < len(self.lines[source]) - 1 else place)}
-        there, piece = rest if target == source else self.lines[target], lots.last_lot(row)
-        at = min(place, len(rest))
-        if target != source or draw() < 0.3:
-            at = self._place(there, piece[FAMILY], self._place_at(target, piece[STARTS][0]))
-        there, early = [*there[:at], piece, *there[at:]], at
-        if piece[LINK]:
-            piece = lots.first_lot(row)
-            early = min(self._place_at(target, piece[STARTS][0]), at)
-            early = self._place(there[:early], piece[FAMILY], early)
-            there.insert(early, piece)
-        return change | {target: (there, min(early, change[source][1]) if target == source else early)}
+        there, at, family = rest if target == source else self.lines[target], min(place, len(rest)), pieces[-1][FAMILY]
+        if target != source or self._random() < 0.3:
+            at = self._place(there, family, int(self._random() * len(there)))
+        there = [*there[:at], pieces[-1], *there[at:]]
+        if len(pieces) > 1:
+            at = min(self._place_at(target, pieces[0][STARTS][0]), at)
+            there.insert(at := self._place(there[:at], family, at), pieces[0])
+        return change | {target: (there, min(at, change[source][1]) if target == source else at)}
 
     def _place_at(self, line: int, time: float) -> int:
         """About where a line has reached a time."""

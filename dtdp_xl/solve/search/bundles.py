@@ -1,14 +1,18 @@
 """Orders of one family tied into bundles, so that annealing can arrange the runs of a large book."""
 
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Ints
+from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.solve.common.parameters import Tuning
 from dtdp_xl.solve.common.selection import as_pairs
-from dtdp_xl.solve.search.pieces import ITEM, LINK, Catalogue, Piece, Way
+from dtdp_xl.solve.search.pieces import ITEM, LINK, RELEASE, STARTS, WAYS, Catalogue, Piece, Way
+
+# A bundle comes whole, or split with first lots that bear this much more than the price of their time.
+_WHOLE, _SURCHARGES = -1.0, (0.0, 0.2)
 
 
 class Bundles:
@@ -20,92 +24,103 @@ class Bundles:
 
     def __init__(self, lots: Catalogue, sequence: Ints, is_rough: bool, tuning: Tuning, seed: int) -> None:
         backlog, prices, options = lots.backlog, lots.prices, lots.backlog.options
-        self._lots, self._cells, self.forfeit = lots, tuning.bundle_cells, lots.forfeit
-        self._thrift = tuning.thrift
-        row, is_first, time, _, starts_run = map(np.concatenate, zip(*backlog.lots(sequence), strict=True))
-        made, wish = len(row), prices.finish[prices.best_placement]
-        best_row = prices.placements.option[prices.best_placement]
-        rejected = [
-            job
-            for job in np.flatnonzero(backlog.made(sequence) == 0).tolist()
-            if options.line[best_row[job]] in lots.usual[job]
-        ]
-        pieces = [piece for line in lots.pieces_of(sequence, as_they_are=False) for piece in line]
-        row, time = np.append(row, best_row[rejected]), np.append(time, wish[rejected])
-        pieces += [lots.last_lot(lots.usual[job][options.line[best_row[job]]]) for job in rejected]
-        kin = (
-            np.where(options.family[row] < 0, -1 - options.order[row], options.family[row]) * backlog.line_count
-            + options.line[row]
+        self._lots, self._tuning, self.forfeit, self._pieces = lots, tuning, lots.forfeit, cache(self._pieces_of)
+        # By piece, since two may be equal: the lots that it stands for.
+        self._contents: dict[int, list[Piece]] = {}
+        # Each job's option, and when its lots end. One that is rejected is where it would most like to be.
+        row, wish = prices.placements.option[prices.best_placement], prices.finish[prices.best_placement]
+        lot, is_first, finish, _, starts_run = map(np.concatenate, zip(*backlog.lots(sequence), strict=True))
+        row[options.order[lot]], (time, first_time) = lot, np.array([wish, wish + np.nan])
+        time[options.order[lot[~is_first]]], first_time[options.order[lot[is_first]]] = (
+            finish[~is_first],
+            finish[is_first],
         )
-        wished = np.maximum(wish[options.order[row]], options.release[row])
-        wished[:made] = np.where(options.first_length[row[:made]] > 0, time[:made], wished[:made])
-        # A rejected order joins the last run of its family that starts before it is wished for.
-        run_starts = np.sort(as_pairs(kin[:made], time[:made])[starts_run & (not is_rough)])
-        run = np.searchsorted(run_starts, as_pairs(kin, time), side="right")
-        is_last = np.append(~is_first, np.ones(len(rejected), dtype=bool))
-        in_order = np.lexsort((time if is_rough else wished, is_last, run, kin))
-        # Cuts fall at even steps of work, from a point that differs from round to round.
-        count = min(len(row) / tuning.lots_in_a_bundle, tuning.most_bundles)
-        work = np.cumsum(options.length[row[in_order]] + options.length[row].mean())
-        step = (work / work[-1] * count + np.random.default_rng(seed).random()).astype(np.intp)
-        is_new = np.any(
-            [np.diff(key, prepend=-np.inf) != 0 for key in (kin[in_order], run[in_order], is_last[in_order] * 1, step)],
-            axis=0,
-        )
-        groups = [in_order[first:end] for first, end in pairwise([*np.flatnonzero(is_new).tolist(), len(row)])]
+        family = np.where(options.family < 0, -1 - options.order, options.family)
+        kin = family * backlog.line_count + options.line
+        run_starts = np.sort(as_pairs(kin[lot], finish)[starts_run & (not is_rough)])
+        run = np.searchsorted(run_starts, as_pairs(kin[row], time), side="right")
+        turn = time if is_rough else np.maximum(wish, options.release[row])
+        groups = _groups([kin[row], run, np.isnan(first_time) * 1], turn, options.length[row], tuning, seed)
 
-        self._members = [[pieces[place] for place in group.tolist()] for group in groups]
-        self._home = [int(options.line[row[group[0]]]) for group in groups]
-        self.is_committed = [any(lots.is_committed[piece[ITEM]] for piece in own) for own in self._members]
-        self.usual = [
-            [home] if any(piece[LINK] for piece in own) else sorted({home, *lots.usual[own[0][ITEM]]})
-            for own, home in zip(self._members, self._home, strict=True)
-        ]
-        self.piece, self.lines = cache(self._piece), [list[Piece]() for _ in range(backlog.line_count + 1)]
-        _, run_of = np.unique(run + 1j * kin, return_inverse=True)
-        run_time = np.bincount(run_of[:made], time[:made], len(row)) / np.bincount(run_of[:made], None, len(row)).clip(
-            1
+        self._members, homes = (
+            [group.tolist() for group in groups],
+            [int(options.line[row[group[0]]]) for group in groups],
         )
-        turns = [time[group].mean() if is_rough else run_time[run_of[group[0]]] for group in groups]
-        for item in np.argsort(turns, kind="stable").tolist():
-            line = self._home[item] if groups[item].min() < made else -1
-            self.lines[line] += filter(None, [self.piece(item, self._home[item])])
+        self.is_committed = [bool(backlog.is_committed[group].any()) for group in groups]
+        self.usual = [sorted({home, *lots.usual[group[0]]}) for group, home in zip(groups, homes, strict=True)]
+        self.has_variants = bool(options.first_length.any())
+        is_made, run_of = backlog.made(sequence) > 0, np.unique(as_pairs(kin[row], run), return_inverse=True)[1]
+        run_time = np.bincount(run_of, time * is_made) / np.bincount(run_of, is_made).clip(1)
+        placed: list[tuple[float, int, Piece]] = []
+        for item, (group, home) in enumerate(zip(groups, homes, strict=True)):
+            *first, last = self._pieces(item, home, _WHOLE if np.isnan(first_time[group[0]]) else 0.0) or [None]
+            when = time[group].mean() if is_rough else run_time[run_of[group[0]]]
+            placed += [(min(first_time[group].mean(), when), home, piece) for piece in first if piece]
+            placed += [(when, home if is_made[group].any() else -1, last)] if last else []
+        self.lines = [list[Piece]() for _ in range(backlog.line_count + 1)]
+        for _, line, piece in sorted(placed, key=lambda each: each[0]):
+            self.lines[line].append(piece)
+
+    def piece(self, item: int, line: int) -> Piece | None:
+        """A bundle's whole deliveries on a line."""
+        return next(iter(self._pieces(item, line, _WHOLE)), None)
+
+    def variant(self, item: int, draw: Callable[[], float]) -> tuple[int, list[Piece]]:
+        """A random line, and the bundle's pieces there, whole or split."""
+        line, kinds = self.usual[item][int(draw() * len(self.usual[item]))], (_WHOLE, *_SURCHARGES)
+        return line, self._pieces(item, line, kinds[int(draw() * len(kinds))])
 
     def sequence_of(self, lines: list[list[Piece]]) -> Ints:
-        opened = [
-            [lot for piece in own for lot in self._on(piece[ITEM], line) if lot] for line, own in enumerate(lines)
-        ]
-        return self._lots.sequence_of(opened, thrift=self._thrift)
+        opened = [[lot for piece in own for lot in self._contents[id(piece)]] for own in lines]
+        return self._lots.sequence_of(opened, thrift=self._tuning.thrift)
 
-    def _on(self, item: int, line: int) -> list[Piece | None]:
-        members = self._members[item]
-        return [*members] if line == self._home[item] else [self._lots.piece(piece[ITEM], line) for piece in members]
+    def _pieces_of(self, item: int, line: int, surcharge: float) -> list[Piece]:
+        """One for the first lots, if there are any, and one for the last. None if a commitment cannot be made so."""
+        lots, firsts, lasts = self._lots, [], []
+        for job in self._members[item]:
+            row = None if surcharge == _WHOLE else lots.best_split(job, line, surcharge)
+            firsts += [] if row is None else [lots.first_lot(row)]
+            if piece := lots.piece(job, line) if row is None else lots.last_lot(row):
+                lasts.append(piece)
+            elif lots.is_committed[job]:
+                return []
+        if not lasts:
+            return []
+        link, missed = (1 << item) * bool(firsts), (0.0, -self.forfeit * self.is_committed[item], 0.0, 0.0, -1)
+        starts, ways = self._ways(line, lasts)
+        found = [((item, *lasts[0][1:5], starts, [*ways, missed], -link), lasts)]
+        if firsts:
+            lengths = np.array([piece[WAYS][0][0] for piece in firsts])
+            latest = float(np.min([piece[STARTS][0] for piece in firsts] - np.cumsum(lengths) + lengths))
+            release, way = max(piece[RELEASE] for piece in firsts), (float(lengths.sum()), 0.0, 0.0, 0.0, -1)
+            found.insert(0, ((item, *firsts[0][1:4], release, [latest], [way, missed], link), firsts))
+        self._contents |= {id(piece): contents for piece, contents in found}
+        return [piece for piece, _ in found]
 
-    def _piece(self, item: int, line: int) -> Piece | None:
-        """Its ways are what its members come to from each of a grid of starts, all worked out at once."""
-        lots, members = self._lots, self._on(item, line)
-        if line not in self.usual[item] or any(
-            lots.is_committed[own[ITEM]] and not piece for own, piece in zip(self._members[item], members, strict=True)
-        ):
-            return None
-        marks, rates = lots.prices.for_each_line()[line]
-        rates = rates - (1 - self._thrift) * rates[-1]
-        grid = np.linspace(0, marks[-1], self._cells + 1)
-        time, total, pieces = grid, np.zeros(len(grid)), [piece for piece in members if piece]
-        for job, _, _, _, release, starts, ways, link in pieces:
-            start = np.maximum(time, release)
-            length, value, rate, due, _ = np.array(ways)[np.searchsorted(starts, start)].T
-            finish = start + length
+    def _ways(self, line: int, pieces: list[Piece]) -> tuple[list[float], list[Way]]:
+        """What the pieces come to from each of a grid of starts, all worked out at once."""
+        marks, rates = self._lots.rents(line, self._tuning.thrift)
+        grid = np.linspace(0, marks[-1], self._tuning.bundle_cells + 1)
+        time, total = grid, np.zeros(len(grid))
+        for piece in pieces:
+            start = np.maximum(time, piece[RELEASE])
+            length, value, rate, due, _ = np.array(piece[WAYS])[np.searchsorted(piece[STARTS], start)].T
+            finish, is_made = start + length, length > 0
             value = value - rate * np.maximum(finish - due, 0.0)
-            is_made = length > 0
-            if link > 0:
-                total -= ~is_made * lots.backlog.stake[job] * (1e3 if lots.is_committed[job] else 0.4)
-            elif not (link or lots.is_committed[job]):
+            if not (piece[LINK] or self._lots.is_committed[piece[ITEM]]):
                 is_made &= value >= rates[np.minimum(marks.searchsorted(finish), len(rates)) - 1] * (finish - time)
             time, total = np.where(is_made, finish, time), total + value * (is_made | (length == 0))
-        ways_by_start: list[Way] = [
-            (*own, 0.0, 0.0, -1) for own in zip((time - grid).tolist(), total.tolist(), strict=True)
-        ]
-        _, family, changeover_time, changeover_cost, release, *_ = pieces[0]
-        starts = (grid + grid[1] / 2).tolist()
-        return item, family, changeover_time, changeover_cost, release, starts, [*ways_by_start, ways_by_start[-1]], 0
+        ways = [(*own, 0.0, 0.0, -1) for own in zip((time - grid).tolist(), total.tolist(), strict=True)]
+        return (grid + grid[1] / 2).tolist(), ways
+
+
+def _groups(keys: list[Ints], turn: Floats, length: Floats, tuning: Tuning, seed: int) -> list[Ints]:
+    """Jobs with equal keys by their turns, cut at even steps of work from a point that the `seed` sets."""
+    in_order = np.lexsort((turn, *keys[::-1]))
+    count, work = (
+        min(len(turn) / tuning.lots_in_a_bundle, tuning.most_bundles),
+        np.cumsum(length[in_order] + length.mean()),
+    )
+    step = np.floor(work / work[-1] * count + np.random.default_rng(seed).random())
+    is_new = np.diff([step, *(key[in_order] for key in keys)], prepend=-np.inf).any(axis=0)
+    return [in_order[first:end] for first, end in pairwise([*np.flatnonzero(is_new).tolist(), len(turn)])]

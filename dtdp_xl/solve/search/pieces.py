@@ -1,7 +1,7 @@
 """Lots that choose their own option by when they start, so that a plan is just a sequence of them on each line."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Final, TypeAlias
 
@@ -74,12 +74,37 @@ class Catalogue:
         ):
             self.usual[job][line] = row
         self.is_committed: list[bool] = backlog.is_committed.tolist()
+        self.has_variants = len(options) > len(usual) or bool(options.first_length.any())
         self.last_lot = cache(self._last_lot)
 
     def piece(self, item: int, line: int) -> Piece | None:
         """An item's whole delivery on a line."""
         row = self.usual[item].get(line)
         return None if row is None else self.last_lot(row)
+
+    def variant(self, item: int, draw: Callable[[], float]) -> tuple[int, list[Piece]]:
+        """The line and the pieces of a random option, or of the usual one on its line."""
+        options, (first, end) = self.backlog.options, self.backlog.first_option[item : item + 2].tolist()
+        row = first + int(draw() * (end - first))
+        line = int(options.line[row])
+        row = self.usual[item].get(line, row) if draw() < 0.3 else row
+        return line, [self.first_lot(row), self.last_lot(row)] if options.first_length[row] else [self.last_lot(row)]
+
+    def best_split(self, item: int, line: int, surcharge: float) -> int | None:
+        """The earliest option of the mode that earns most net, if first lots pay this share more for their time."""
+        options, rows = self.backlog.options, np.arange(*self.backlog.first_option[item : item + 2])
+        if not len(rows := rows[(options.line[rows] == line) & (options.first_length[rows] > 0)]):
+            return None
+        rate = self.prices.rate_at(line, options.first_deadline[rows[0]])
+        row = rows[np.argmax(self.prices.option_net[rows] - surcharge * rate * options.first_length[rows])]
+        mode = rows[self._mode_end[self._place[rows]] == self._mode_end[self._place[row]]]
+        return int(mode[np.argmin(np.where(self._is_stair[self._place[mode]], self._place[mode], np.inf))])
+
+    def rents(self, line: int, thrift: float) -> tuple[Floats, Floats]:
+        """A line's marks and prices, of the last of which only the share `thrift` counts."""
+        periods = self.prices.periods
+        rates = self.prices.rates[periods.first_period[line] : periods.first_period[line + 1]]
+        return periods.marks[line], rates - (1 - thrift) * rates[-1:]
 
     def first_lot(self, row: int) -> Piece:
         options, (*head, _, ways, link) = self.backlog.options, self.last_lot(row)
@@ -104,8 +129,7 @@ class Catalogue:
         """
         rows: list[int] = []
         for line, pieces in enumerate(lines):
-            marks, rates = (own.tolist() for own in self.prices.for_each_line()[line])
-            rates = [rate - (1 - thrift) * rates[-1] for rate in rates]
+            marks, rates = (own.tolist() for own in self.rents(line, thrift))
             time, last, firsts, made = 0.0, int(self.backlog.set_up_for[line]), dict[int, int](), list[int]()
             for piece, (limit, next_piece) in zip(pieces, self._limits(pieces), strict=True):
                 # A split delivery whose first lot found no place comes whole.
