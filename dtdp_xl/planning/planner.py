@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.menu import Menu
-from dtdp_xl.model.plan import BrokenPromise, Plan, Solution, Status
+from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise, Plan, Solution, Status
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.split_offers import may_split
-from dtdp_xl.planning.expected.expected_profit import plan_for_errors
+from dtdp_xl.planning.expected.expected_profit import merit, plan_for_errors, with_planned_terms
 from dtdp_xl.planning.side_by_side import side_by_side
 from dtdp_xl.planning.typed.best_plan import menu_for, plan_as_typed
 from dtdp_xl.planning.typed.commitments import committed_workload
@@ -46,10 +46,15 @@ def plan_contracts(
     solved = {outcome.plan.contract: outcome for outcome in outcomes if isinstance(outcome, _Planned)}
     plans = {contract: replace(outcome.plan, problem=problem) for contract, outcome in solved.items()}
     dtdp, fwpt = plans.get(Contract.DTDP), plans.get(Contract.FWPT)
-    unsplit = solved[Contract.FWPT].unsplit if fwpt and dtdp and _splits_any(dtdp) else None
     menu = solved[Contract.DTDP].menu if dtdp else None
+    unsplit = next((replace(each.unsplit, problem=problem) for each in solved.values() if each.unsplit), None)
+    if dtdp and menu is not None and unsplit and _is_better(problem, unsplit, dtdp):
+        dtdp = replace(
+            unsplit, bound=max(dtdp.bound, unsplit.profit), has_stalled=dtdp.has_stalled, gap_is_haste=dtdp.gap_is_haste
+        )
+        menu = with_planned_terms(problem, menu, dtdp) if problem.has_errors else menu
     warnings = tuple(map(str, conflicts))
-    return Solution(problem, dtdp, fwpt, menu, warnings, unsplit and replace(unsplit, problem=problem))
+    return Solution(problem, dtdp, fwpt, menu, warnings, unsplit if fwpt and dtdp and _splits_any(dtdp) else None)
 
 
 def check_contracts(problem: Problem) -> tuple[list[CommitmentError], dict[Contract, tuple[BrokenPromise, ...]]]:
@@ -72,6 +77,13 @@ def _refuse_if_all_fail(conflicts: list[CommitmentError], contracts: int) -> Non
         raise CommitmentError(issue for conflict in conflicts for issue in conflict.issues)
 
 
+def _is_better(problem: Problem, rival: Plan, plan: Plan) -> bool:
+    """Where there are earlier offers to keep, it must be so by more than the Gap."""
+    return merit(problem, rival, less=max(problem.settings.gap * bool(problem.last_solved), PROOF_TOLERANCE)) > merit(
+        problem, plan
+    )
+
+
 def _splits_any(plan: Plan) -> bool:
     return any(planned.first_quantity for planned in plan.accepted)
 
@@ -83,7 +95,7 @@ def _plan_contract(
     # Loading it takes longer than a small book's whole search, and must not count against the time limit.
     import_module("scipy.special")
     limit = problem.settings.time_limit
-    needs_unsplit = compares and contract is Contract.FWPT and may_split(problem).any()
+    needs_unsplit = compares and contract is Contract.FWPT and bool(may_split(problem).any())
     clock = Clock(limit * (_FWPT_SHARE if needs_unsplit else 1), stop)
     reported_at = -math.inf
 
@@ -99,6 +111,9 @@ def _plan_contract(
         return conflict
     if progress:
         progress(Progress(contract, plan.profit, plan.bound, clock.elapsed))
+    # Alone, DTDP looks for that plan itself where its own has no bound that rules out a better one.
+    if not compares and contract is Contract.DTDP and (plan.forecast or plan.broken_promises) and clock.left:
+        needs_unsplit = bool(may_split(problem).any()) and plan.status is not Status.OPTIMAL
     return _Planned(menu, plan, _unsplit(problem, Clock(limit - clock.elapsed, stop)) if needs_unsplit else None)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dtdp_xl.advice.orders.changes import Change, plan_changes
+from dtdp_xl.advice.orders.changes import NEWLY_BROKEN, Change, plan_changes
 from dtdp_xl.cells.page import Page, Value
 from dtdp_xl.inputs.sheets.last_solved import QUALIFIER_HEADER
 from dtdp_xl.model.plan import Solution
@@ -31,6 +31,8 @@ def changes_page(solution: Solution) -> Page | None:
     if any(plan.forecast for plan in plans):
         sentences.append("These profits are on the figures as typed; Summary has the expected profit.")
     listed = solution.quoted.contract if solution.quoted.contract in changes else plans[0].contract
+    if broken := sum(change.what.startswith(NEWLY_BROKEN) for change in changes[listed]):
+        sentences.insert(0, f"{say_count(broken, 'promise')} {'is' if broken == 1 else 'are'} newly broken.")
     title = f"Changes in the {listed.name} plan since the last solve"
     return layout.table_page("Changes", title, " ".join(sentences), _columns(problem, changes[listed]))
 

@@ -3,44 +3,66 @@
 import math
 from typing import NamedTuple
 
+from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.model.last_solved import ShownOrder, ShownPlan
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
 
+NEWLY_BROKEN = "Promise broken"
+
 
 class Change(NamedTuple):
-    """One order's. `before` is None for a new order, and `now` for one that is not accepted or no longer there."""
+    """One order's. `before` is None for a new order, and `now` for one that is not accepted or no longer there.
+
+    `profit` is what it adds to the manufacturer's. Those of all the changes add up to the plan's.
+    """
 
     key: tuple[str, ...]
     what: str
     before: ShownOrder | None
     now: PlannedOrder | None
-
-    @property
-    def profit(self) -> float:
-        """What it adds to the manufacturer's profit."""
-        return (self.now.profit if self.now else 0.0) - (self.before.profit if self.before else 0.0)
+    profit: float
 
 
 def plan_changes(problem: Problem, shown: ShownPlan, plan: Plan) -> list[Change]:
-    """In the order of the book, then the orders that have left it. Their profits add up to the plan's change."""
-    accepted = {planned.order: planned for planned in plan.accepted}
-    changes = []
-    for number, order in enumerate(problem.orders):
+    """Promises that are newly broken, then the book in its order, then the orders that have left it."""
+    accepted, changes = {planned.order: planned for planned in plan.accepted}, []
+    for number, (order, standing) in enumerate(zip(problem.orders, standings(problem, plan), strict=True)):
         before, now = shown.orders.get(order.key), accepted.get(number)
-        if what := _what_changed(before, now, bool(problem.arrays.is_lost[number])):
-            changes.append(Change(order.key, what, before, now))
+        profit = now.profit if now else float(problem.arrays.progress.if_left_out[number])
+        is_same = _is_same(before.profit if before else 0.0, profit)
+        if what := _news(before, now, standing) or _what_changed(before, now, standing, is_same):
+            changes.append(Change(order.key, what, before, now, profit - (before.profit if before else 0.0)))
+    changes.sort(key=lambda change: not change.what.startswith(NEWLY_BROKEN))
     keys = {order.key for order in problem.orders}
-    gone = (Change(key, "No longer on Orders", before, None) for key, before in shown.orders.items() if key not in keys)
-    return [*changes, *gone]
+    gone = [(key, before) for key, before in shown.orders.items() if key not in keys]
+    return [*changes, *(Change(key, "No longer on Orders", before, None, -before.profit) for key, before in gone)]
 
 
-def _what_changed(before: ShownOrder | None, now: PlannedOrder | None, is_lost: bool) -> str:
+def _news(before: ShownOrder | None, now: PlannedOrder | None, standing: Standing) -> str:
+    """What has become of a promise, if that matters more than any other change."""
+    was_broken = before is not None and before.status == Standing.BROKEN
+    if standing is Standing.BROKEN and not was_broken:
+        return NEWLY_BROKEN if now else f"{NEWLY_BROKEN}, and left out"
+    return (
+        "Promise kept after all"
+        if was_broken
+        and now
+        and standing is not Standing.BROKEN
+        and not now.lateness
+        and standing is not Standing.SHIPPED
+        else ""
+    )
+
+
+def _what_changed(before: ShownOrder | None, now: PlannedOrder | None, standing: Standing, is_same: bool) -> str:
     if not before:
         return "New order, accepted" if now else "New order, not accepted"
+    if not (before.terms or now):
+        return "" if is_same else "Lost, other write-off" if standing is Standing.LOST else "Not accepted, other profit"
     if not (before.terms and now):
-        return "Now accepted" if now else "" if not before.terms else "Lost" if is_lost else "No longer accepted"
+        return "Now accepted" if now else "Lost" if standing is Standing.LOST else "No longer accepted"
     terms = before.terms
     differences = {
         "price": not _is_same(terms.price, now.price),
@@ -51,7 +73,7 @@ def _what_changed(before: ShownOrder | None, now: PlannedOrder | None, is_lost: 
     }
     if changed := [name for name, differs in differences.items() if differs]:
         return "Other " + " and ".join(filter(None, [", ".join(changed[:-1]), changed[-1]]))
-    return "" if _is_same(before.profit, now.profit) else "Same terms, other profit"
+    return "" if is_same else f"Same terms, other {'profit' if _is_same(before.penalty, now.penalty) else 'penalty'}"
 
 
 def _is_same(shown: float, value: float) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
-from dtdp_xl.advice.orders.standing import Standing
 from dtdp_xl.advice.verdict.fairness import closure_warning, price_step_warning
+from dtdp_xl.advice.verdict.progress import progress_warnings
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
@@ -44,7 +44,7 @@ def plan_warnings(problem: Problem, plans: Iterable[Plan]) -> Iterator[str]:
         yield from filter(None, [warning])
     yield from _order_warnings(problem, [planned for plan in plans for planned in plan.accepted])
     yield from _passed_counter_warnings(problem)
-    yield from _shipped_line_warnings(problem, plans)
+    yield from progress_warnings(problem, plans)
 
 
 def why_nothing_is_accepted(problem: Problem, plan: Plan, menu: Menu | None = None) -> str:
@@ -101,25 +101,4 @@ def _passed_counter_warnings(problem: Problem) -> Iterator[str]:
         yield (
             f"{list_names(problem, split)}: the counter-offer has a first delivery whose date has passed{in_transit}, "
             "so it cannot be taken. If the retailer wants one delivery, clear First quantity on Replies."
-        )
-
-
-def _shipped_line_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
-    """Replies has the line on which an order was quoted, and a later plan may have moved it."""
-    book, shown = problem.arrays, problem.last_solved.plans if problem.last_solved else {}
-    compared = [plan for plan in plans if plan.contract in shown]
-    compared = [plan for plan in compared if plan.contract is problem.settings.quote_under] or compared
-    moved = [
-        planned.order
-        for plan in compared
-        for planned in plan.accepted
-        if book.is_shipped[planned.order]
-        and (before := shown[plan.contract].orders.get(problem.orders[planned.order].key))
-        and before.status != Standing.SHIPPED
-        and before.line not in (None, planned.line)
-    ]
-    if moved:
-        yield (
-            f"{list_names(problem, moved)}: shipped, and costed on another line than the last plan had. "
-            "Check that Line on Replies names the line that made it."
         )

@@ -88,6 +88,8 @@ class OrderBuilder:
                 answered.add(values)
             if shipped and index in shipment_rows:
                 shipped.add(shipment_rows[index], values, answered)
+            if answered:
+                answered.question_cut(values)
             if not (
                 values.get("units_made")
                 or values.get("made_on")

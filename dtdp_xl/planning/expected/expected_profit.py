@@ -1,6 +1,7 @@
 """The plan with the highest expected profit under one contract, for retailers who are known only roughly."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -52,16 +53,17 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     had_time &= search_clock.left > 0
 
     population, found = judging_population(problem), posed.plan(answer)
-    best = max((_judged(population, plan) for plan in [found, *[typed_plan] * is_small]), key=_merit)
+    best = max((_judged(population, plan) for plan in [found, *[typed_plan] * is_small]), key=partial(merit, problem))
     gap = max(effort.gap, _SAME_WORTH)
     # First the earlier plan as it stands, whatever the solver makes of it, and then as much of it as pays.
     for steadying in (Effort(Clock(0), 1.0), Effort(clock.share(_SEARCH_SHARE), gap)):
         steady = keeping_earlier_offers(posed, answer, steadying)
-        if steady is not answer and _merit(plan := _judged(population, posed.plan(steady))) >= _merit(best, less=gap):
+        plan = best if steady is answer else _judged(population, posed.plan(steady))
+        if steady is not answer and merit(problem, plan) >= merit(problem, best, less=gap):
             best = plan
             break
     best = replace(best, bound=max(typed_plan.bound, best.profit), time_values=found.time_values, has_stalled=had_time)
-    return _with_planned_terms(problem, menu.take(best_rows(case, value)), best), best
+    return with_planned_terms(problem, menu.take(best_rows(case, value)), best), best
 
 
 def _patience(problem: Problem, contract: Contract) -> float:
@@ -76,13 +78,15 @@ def _judged(population: Population, plan: Plan) -> Plan:
     return replace(plan, forecast=forecast(population, plan))
 
 
-def _merit(plan: Plan, less: float = 0.0) -> tuple[int, float]:
-    """Promises come before profit, from which the share `less` is taken."""
-    profit = plan.expected_profit or 0.0
-    return -len(plan.broken_promises), profit - less * abs(profit)
+def merit(problem: Problem, plan: Plan, less: float = 0.0) -> tuple[float, ...]:
+    """Promises come first, as they rank. Then comes profit, expected if it is known, less the share `less`."""
+    book, broken = problem.arrays, [promise.order for promise in plan.broken_promises]
+    is_held, is_agreed = book.is_held[broken], book.is_agreed[broken]
+    profit = plan.forecast.expected_profit if plan.forecast else plan.profit
+    return -(is_agreed & ~is_held).sum(), -is_held.sum(), -len(broken), profit - less * abs(profit)
 
 
-def _with_planned_terms(problem: Problem, menu: Menu, plan: Plan) -> Menu:
+def with_planned_terms(problem: Problem, menu: Menu, plan: Plan) -> Menu:
     menu = Menu.joined([planned_terms(problem, plan), menu])
     terms = np.array([menu.price, menu.quantity, menu.first_quantity, menu.route, menu.due, menu.order])
     rows = np.lexsort(terms)

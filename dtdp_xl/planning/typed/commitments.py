@@ -12,8 +12,8 @@ from dtdp_xl.model.printing import list_names
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.model.settings import Contract
+from dtdp_xl.planning.typed.earlier_plan import quoted_plans
 from dtdp_xl.planning.typed.promises import keeping_most_promises
-from dtdp_xl.planning.typed.stability import earlier_commitments
 from dtdp_xl.planning.typed.workloads import MenuWorkload, menu_workload
 from dtdp_xl.solve.commitments import Overrun, heaviest, nearest_miss, plain_fit
 from dtdp_xl.solve.common.control import Clock
@@ -34,7 +34,7 @@ def committed_workload(
     posed = menu_workload(problem, contract, menu, value)
     workload, clock = posed.workload, Clock(max(problem.settings.time_limit, _LEAST_SECONDS), stop)
     has_missed = problem.is_under_way and is_overdue(problem, contract, menu).any()
-    if not has_missed and (start := plain_fit(workload, earlier_commitments(posed))):
+    if not has_missed and (start := plain_fit(workload, quoted_plans(posed))):
         return replace(posed, start=start)
     if problem.is_under_way:
         return keeping_most_promises(posed, menu.profit if value is None else value, clock)

@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dtdp_xl.model.arrays import Bools, Floats, Ints, first_of_each
-from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise
+from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise, relative_gap
 from dtdp_xl.model.schedule import finish_by, is_overdue
+from dtdp_xl.planning.typed.earlier_plan import quoted_plans
 from dtdp_xl.planning.typed.options import late_options_of, stock_of
-from dtdp_xl.planning.typed.workloads import MenuWorkload
+from dtdp_xl.planning.typed.workloads import Hastened, MenuWorkload
 from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.commitments import heaviest
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline, lots_of
 
 _BONUS_GROWTH = 8
+# In a small book: how many other choices of promises to break are tried, where haste proves dear.
+_OTHER_CHOICES = 2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,15 +31,52 @@ class BreakingWorkload(MenuWorkload):
     are_late: Bools
     is_fewest: bool
 
+    @property
+    def weights(self) -> Floats:
+        return self.weight
+
     def solved(self, effort: Effort, start: Answer | None = None, reward: Floats | float = 0.0) -> Answer:
         """Profit chooses which promises break and on which lines. They are then made as early as the others allow.
 
         The bound is that of the first step, so the plan is proven only if their haste costs nothing.
         """
-        workload, options = self.workload, self.workload.options
-        best = self._most_profitable(replace(effort, clock=effort.clock.share(0.6)), start or self.start, reward)
+        workload, options, clock, start = self.workload, self.workload.options, effort.clock, start or self.start
+        best = chosen = self._most_profitable(replace(effort, clock=clock.share(0.6)), start, reward)
+        soonest = found = self._hastened(best, effort, reward)
+        place, charge = options.order * workload.line_count + options.line, np.zeros(len(options))
+        for _ in range(_OTHER_CHOICES * (len(workload.rank) <= effort.tuning.small_book)):
+            if not clock.left or self._is_within_gap(soonest, workload.profit(chosen), effort):
+                break
+            late = chosen.sequence[self.are_late[chosen.sequence]]
+            charge += (workload.profit(chosen) - workload.profit(found)) * (self.are_late & np.isin(place, place[late]))
+            chosen = self._most_profitable(replace(effort, clock=clock.share(0.5)), start, reward - charge)
+            if not charge[chosen.sequence].sum() < charge[late].sum():
+                break
+            found = self._hastened(chosen, effort, reward)
+            soonest = max(soonest, found, key=lambda answer: (self.kept(answer), workload.profit(answer)))
+        if soonest is best:
+            return best
+        is_settled = self._is_within_gap(best, best.bound, effort) and self._is_within_gap(
+            soonest, soonest.bound, effort
+        )
+        soonest = soonest._replace(bound=max(best.bound, workload.profit(soonest)), has_stalled=clock.left > 0)
+        return Hastened(*soonest) if is_settled else soonest
+
+    def serves_promises(self, answer: Answer, *, as_well_as: Answer) -> bool:
+        """It keeps as many, and makes the others as early."""
+        finishes = self._late_finishes(answer)
+        return self.kept(answer) >= self.kept(as_well_as) and any(
+            np.all(finishes <= self._late_finishes(rival) + self.workload.tolerance)
+            for rival in (as_well_as, self._promises_first(answer))
+        )
+
+    def _is_within_gap(self, answer: Answer, bound: float, effort: Effort) -> bool:
+        return relative_gap(self.workload.profit(answer), bound) <= max(effort.gap, PROOF_TOLERANCE)
+
+    def _hastened(self, best: Answer, effort: Effort, reward: Floats | float) -> Answer:
+        """The most profitable plan that breaks the same promises on the same lines, and lets none of them wait."""
+        workload, options, start = self.workload, self.workload.options, self._promises_first(best)
         is_promise = self.problem.arrays.is_committed[options.order]
-        start = self._late_lots_first(best._replace(sequence=best.sequence[is_promise[best.sequence]]))
         before, limits = (self._late_finishes(answer) for answer in (best, start))
         if np.all(before <= limits + workload.tolerance) or workload.profit(start) == -np.inf:
             return best
@@ -55,9 +95,7 @@ class BreakingWorkload(MenuWorkload):
         workload = replace(workload, options=hastened).only(rows, is_committed)
         start = start._replace(sequence=rows.searchsorted(start.sequence))
         soonest = backend_for(self.problem.settings.method, workload).solve(workload, start, effort)
-        soonest = soonest._replace(sequence=rows[soonest.sequence])
-        bound = max(best.bound, self.workload.profit(soonest))
-        return soonest._replace(bound=bound, has_stalled=effort.clock.left > 0)
+        return soonest._replace(sequence=rows[soonest.sequence])
 
     def _late_finishes(self, answer: Answer) -> Floats:
         """By order: when the first and the last lot of each broken promise end. The others have 0."""
@@ -66,8 +104,10 @@ class BreakingWorkload(MenuWorkload):
             finishes[1 - is_first, workload.options.order[row]] = finish * self.are_late[row]
         return finishes
 
-    def _late_lots_first(self, answer: Answer) -> Answer:
-        """Each late lot in turn moves ahead of as many others as it can, at no cost and with no late one delayed."""
+    def _promises_first(self, answer: Answer) -> Answer:
+        """The commitments alone. Each late lot in turn moves ahead of as many as it can, at no cost to any."""
+        is_promise = self.problem.arrays.is_committed[self.workload.options.order[answer.sequence]]
+        answer = answer._replace(sequence=answer.sequence[is_promise])
         for place in np.flatnonzero(self.are_late[answer.sequence]).tolist():
             lots, least, finishes = answer.sequence, self.workload.profit(answer), self._late_finishes(answer)
             low, high = 0, place
@@ -160,7 +200,12 @@ def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> M
     aims.append((book.is_committed & ~is_bare & ~is_held, ~is_late))
     aims = [(orders, orders[order] & meets) for orders, meets in aims]
     weight = _weights(aims)
+    posed = replace(posed, workload=workload, menu_row=menu_row)
     most = heaviest(workload, weight, clock)
+    free = replace(workload, is_committed=np.zeros_like(is_bare))
+    quoted = quoted_plans(BreakingWorkload(**vars(posed), weight=weight, are_late=is_late, is_fewest=False))
+    valid = [answer._replace(bound=most.bound) for answer in quoted if free.profit(answer) > -np.inf]
+    most = max([*valid, most], key=lambda answer: weight[np.unique(answer.sequence)].sum())
     rows = np.unique(most.sequence)
 
     # An aim that is met in full stays so, and needs no bonus.

@@ -44,9 +44,13 @@ class MenuWorkload:
         workload = replace(self.workload, options=options)
         return backend_for(self.problem.settings.method, workload).solve(workload, start or self.start, effort)
 
-    def kept(self, answer: Answer) -> float:
-        """How well an answer keeps the promises, where they cannot all be kept."""
-        return 0.0
+    @property
+    def weights(self) -> Floats:
+        """By option: how much of a promise it keeps, where they cannot all be kept."""
+        return np.zeros(len(self.menu_row))
+
+    def serves_promises(self, answer: Answer, *, as_well_as: Answer) -> bool:
+        return True
 
     def plan(self, answer: Answer) -> Plan:
         """Raises `AuditError` unless the answer is valid on the figures as typed."""

@@ -1,0 +1,80 @@
+"""Questions about goods that are made or shipped, where the workbook cannot tell what they cost."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dtdp_xl.advice.orders.standing import Standing
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.printing import list_names
+from dtdp_xl.model.problem import Problem
+
+_WAITING = (
+    "made and overdue, but not on Shipments, so any penalty is counted up to Today. If the goods have left, enter the "
+    "date there"
+)
+_UNDATED = "marked as shipped with no date, so no penalty is counted. If the goods left late, enter them on Shipments"
+_UNPLACED = (
+    "the units that are made are costed on the line that this plan chose. Enter the line that made them as Made on"
+)
+_MOVED = (
+    "made or shipped, and costed on another line than the last plan had. If that line made the units, enter it as "
+    "Made on, on Orders"
+)
+_WRITTEN_OFF = (
+    "lost, so the cost of the units that were made is written off. If they go to stock, enter them on Products"
+)
+_STOCKED = "lost, but units that were made are taken to be in the product's Stock, and those are not written off"
+
+
+def progress_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
+    """Of the plan that is quoted."""
+    done, now = problem.arrays.progress, problem.timeline.now
+    if not (plans and done.made.any()):
+        return
+    plan = next((plan for plan in plans if plan.contract is problem.settings.quote_under), plans[0])
+    waiting, undated = [], []
+    for planned in plan.accepted:
+        order = problem.orders[planned.order]
+        overdue = [lot for lot in planned.lots if order.is_agreed and lot.due - order.transit_days < now]
+        if any(lot.to_ship and not lot.to_make for lot in overdue) and done.made[planned.order]:
+            waiting.append(planned.order)
+        elif overdue and order.tardiness_cost and order.units_shipped < done.shipped[planned.order]:
+            undated.append(planned.order)
+    unplaced = [
+        planned.order
+        for planned in plan.accepted
+        if done.made[planned.order] and not done.made_on[planned.order] and _costs_differ(problem, planned.order)
+    ]
+    for orders, words in (
+        (waiting, _WAITING),
+        (undated, _UNDATED),
+        (unplaced, _UNPLACED),
+        (_moved(problem, plan), _MOVED),
+        (np.flatnonzero(done.written_off).tolist(), _WRITTEN_OFF),
+        (np.flatnonzero(done.stocked).tolist(), _STOCKED),
+    ):
+        if orders:
+            yield f"{list_names(problem, orders)}: {words}."
+
+
+def _costs_differ(problem: Problem, order: int) -> bool:
+    book = problem.arrays
+    return bool(np.ptp(book.routes.unit_cost[book.routes_of(np.array([order]))[1]]))
+
+
+def _moved(problem: Problem, plan: Plan) -> list[int]:
+    """Replies has the line on which an order was quoted, and a later plan may have moved it. This is said once."""
+    shown = problem.last_solved.plans.get(plan.contract) if problem.last_solved else None
+    done = problem.arrays.progress
+    return [
+        number
+        for number, (order, made_on) in enumerate(zip(problem.orders, done.made_on, strict=True))
+        if shown
+        and made_on
+        and not order.made_on
+        and done.made[number] > sum(each.quantity for each in order.shipments if each.line)
+        and (before := shown.orders.get(order.key))
+        and not (before.made_on or before.status == Standing.SHIPPED)
+        and before.line not in (None, made_on)
+    ]
