@@ -1,6 +1,7 @@
 """Small plants that draw on every feature, and a plain judge of their plans that shares no formula with the product."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -13,7 +14,7 @@ from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.replies import Terms
+from dtdp_xl.model.replies import Shipment, Terms
 from dtdp_xl.model.settings import Settings
 from dtdp_xl.model.timeline import Timeline, day_number
 from tests.builders import varied_problem
@@ -30,7 +31,8 @@ def varied_plant(seed, orders=4, dates=3, under_way=False):
         today = timeline.production_start + rng.uniform(0, 0.8) * (timeline.production_end - timeline.production_start)
         timeline = replace(timeline, today=math.floor(today) if timeline.calendar else today)
     book = [_in_plant(order, lines, rng) for order in problem.orders]
-    book = [_in_season(order, timeline, rng) for order in book] if under_way else book
+    if under_way:
+        book = [with_shipments(_in_season(order, timeline, rng), timeline, lines, seed) for order in book]
     settings = replace(problem.settings, lateness=rng.choice(["machine time", "calendar days"]), price_step=0.05)
     return replace(problem, orders=book, timeline=timeline, settings=settings, lines=lines)
 
@@ -118,6 +120,7 @@ def varied_works(seed, orders=4, dates=3, under_way=False):
             **demand,
         )
         book.append(_with_reply(order, timeline, first_due, rng) if under_way else order)
+    book = [with_shipments(order, timeline, lines, seed) for order in book] if under_way else book
     settings = Settings(
         price_step=0.05,
         gap=0,
@@ -147,6 +150,20 @@ def _with_reply(order, timeline, first_due, rng):
     return replace(order, **choices[rng.integers(len(choices))])
 
 
+def with_shipments(order, timeline, lines, seed):
+    """Now and then some of it is made on a known line, and some of that has left, or the order is lost since."""
+    rng = np.random.default_rng([seed, *order.retailer.encode()])
+    makers = [route.line for route in order.routes] or [line.name for line in lines] or [None]
+    changes = {"made_on": rng.choice(makers)} if rng.random() < 0.7 else {}
+    if changes and order.reply == "accepted" and rng.random() < 0.6:
+        sizes = [units for units in (order.agreed_quantity // 2, int(rng.integers(2))) if units]
+        dates = (timeline.now - int(rng.integers(3)) for _ in sizes)
+        changes["shipments"] = [Shipment(*each, rng.choice([None, *makers])) for each in zip(dates, sizes, strict=True)]
+    if changes and rng.random() < 0.1:
+        changes |= {"reply": "lost", "counter": None}
+    return replace(order, **changes)
+
+
 class Job(NamedTuple):
     """A lot. `work` has no changeover in it. It must end by `limit`, and pays `rate` from `due` on."""
 
@@ -172,7 +189,8 @@ class Shop:
 
     def _until(self, time):
         """Minus the machine time since, for a time that has passed."""
-        now, time = (min(each, self.timeline.production_end) for each in (self.now, time))
+        now = self.now
+        time = min(time, max(self.timeline.production_end, now))
         if not self.calendar:
             return time - now
         days = range(int(min(now, time)), int(max(now, time)))
@@ -188,14 +206,15 @@ class Shop:
         return max(day - due, 0)
 
     def figure(self, order, name):
-        own = next((getattr(route, name) for route in order.routes if route.line == self.name), None)
+        routes = order.routes + order.former_routes
+        own = next((getattr(route, name) for route in routes if route.line == self.name), None)
         return getattr(order, name) if own is None else own
 
     def shares_setups(self, order):
         return self.settings.setups == "per run" and bool(order.product)
 
     def jobs(self, order, due, quantity, first, from_stock, is_soft):
-        on_hand, jobs = math.inf if order.reply == "shipped" else order.units_made + from_stock, []
+        on_hand, gone, jobs = units_made(order) + from_stock, units_shipped(order), []
         first_due = self.timeline.season_start if order.requested_date is None else order.requested_date
         setup = 0 if self.shares_setups(order) else self.figure(order, "setup_time")
         for is_last, units, by in ((False, first, first_due), (True, quantity - first, due)):
@@ -203,11 +222,12 @@ class Shop:
                 left, on_hand = max(units - on_hand, 0), max(on_hand - units, 0)
                 limit = (math.inf if order.latest_due is None else order.latest_due) if is_soft else by
                 work, transit = left and setup + left * self.figure(order, "time_per_unit"), order.transit_days
-                jobs.append(Job(order, is_last, work, by - transit, limit - transit, order.tardiness_cost * units))
+                to_ship, gone = max(units - gone, 0), max(gone - units, 0)
+                jobs.append(Job(order, is_last, work, by - transit, limit - transit, order.tardiness_cost * to_ship))
         return jobs
 
     def margin(self, order, price, quantity, first):
-        """Before changeovers and penalties."""
+        """Before changeovers and penalties, if this line made all the units."""
         pace, cost = self.figure(order, "time_per_unit"), self.figure(order, "unit_cost")
         setup_cost = 0 if self.shares_setups(order) else self.figure(order, "setup_cost")
         second = (
@@ -251,6 +271,52 @@ def shops_of(problem):
     return {shop.name: shop for shop in (Shop(problem, line) for line in problem.lines or [None])}
 
 
+def units_shipped(order):
+    return order.agreed_quantity if order.reply == "shipped" else sum(each.quantity for each in order.shipments)
+
+
+def units_made(order):
+    return max(order.units_made, units_shipped(order))
+
+
+def maker(order):
+    return order.made_on or (order.quote and (order.quote.made_on or order.quote.line)) or order.planned_line
+
+
+def margin(shops, line, order, price, quantity, first):
+    """Unit by unit, each on the line that made it or else on `line`, less the penalties on those that have left."""
+    lines = [each.line or maker(order) for each in order.shipments for _ in range(each.quantity)]
+    lines += [maker(order)] * (min(units_made(order), int(quantity)) - len(lines))
+    shares = Counter(own or line for own in lines) + Counter({line: quantity - len(lines)})
+    earned = sum(units / quantity * shops[own].margin(order, price, quantity, first) for own, units in shares.items())
+    return earned - paid(shops, order)
+
+
+def paid(shops, order):
+    penalty, shop = 0.0, next(iter(shops.values()))
+    first_due = shop.timeline.season_start if order.requested_date is None else order.requested_date
+    for number, each in enumerate(each for each in order.shipments for _ in range(each.quantity)):
+        shop = shops[each.line or maker(order)]
+        due = (first_due if number < order.agreed_first_quantity else order.agreed_due) - order.transit_days
+        late = each.date - due if shop.counts_days else (shop.until(each.date) - shop.until(due)) / shop.day
+        penalty += order.tardiness_cost * max(late, 0)
+    return penalty
+
+
+def left_out_profits(problem):
+    """What each order earns if it is not planned: its shipments, less the units made in vain if it is lost."""
+    shops, stock, profits = shops_of(problem), Counter(problem.stock), {}
+    for order in sorted(problem.orders, key=lambda order: order.key):
+        terms = order.agreed_price, order.agreed_quantity, order.agreed_first_quantity
+        shares = [(shops[each.line or maker(order)], each.quantity / terms[1]) for each in order.shipments]
+        profits[order.key] = sum(share * shop.margin(order, *terms) for shop, share in shares) - paid(shops, order)
+        if order.reply == "lost" and (unsold := units_made(order) - units_shipped(order)):
+            stocked = min(unsold, stock[order.product])
+            stock[order.product] -= stocked
+            profits[order.key] -= (unsold - stocked) * shops[maker(order)].figure(order, "unit_cost")
+    return [profits[order.key] for order in problem.orders]
+
+
 def pays_penalty(order, contract, due, price):
     is_counter = order.counter and (order.counter.due, order.counter.price) == (due, price)
     if order.is_agreed:
@@ -263,11 +329,15 @@ def best_profit(problem, contract, menu):
 
     It is minus infinity if a promise cannot be kept.
     """
-    shops = list(shops_of(problem).values())
+    by_name, left_out = shops_of(problem), left_out_profits(problem)
+    shops = list(by_name.values())
     orders = [problem.orders[number] for number in menu.order]
     line_of = problem.arrays.routes.line[menu.route].tolist()
     terms = list(zip(*(column.tolist() for column in (menu.due, menu.quantity, menu.first_quantity)), strict=True))
-    margins = [shops[line_of[row]].margin(order, menu.price[row], *terms[row][1:]) for row, order in enumerate(orders)]
+    margins = [
+        margin(by_name, shops[line_of[row]].name, order, menu.price[row], *terms[row][1:]) - left_out[menu.order[row]]
+        for row, order in enumerate(orders)
+    ]
 
     @cache
     def cost_on(line, taken):
@@ -275,12 +345,16 @@ def best_profit(problem, contract, menu):
         for row, from_stock in taken:
             order = orders[row]
             is_soft = pays_penalty(order, contract, terms[row][0], menu.price[row])
+            if problem.is_under_way and any(
+                job.work and job.limit < shop.now for job in shop.jobs(order, *terms[row], 0, is_soft)
+            ):
+                return math.inf
             for job in shop.jobs(order, *terms[row], from_stock, is_soft):
                 if job.work:
                     jobs.append(job._replace(rate=job.rate * is_soft))
                 elif job.limit < shop.now and not order.is_agreed:
                     return math.inf
-                elif is_soft:
+                else:
                     cost += job.rate * shop.charged_lateness(0.0, job.due)
         return cost + shop.least_cost(jobs, 0.0, shop.set_up_for)
 
@@ -291,13 +365,13 @@ def best_profit(problem, contract, menu):
             choices[menu.order[row]].append(row)
     plans = [[row for row in rows if row is not None] for rows in product(*choices)]
     best = -math.inf
-    for margin, rows in sorted(((sum(margins[row] for row in rows), rows) for rows in plans), reverse=True):
-        if margin <= best:
+    for most, rows in sorted(((sum(margins[row] for row in rows), rows) for rows in plans), reverse=True):
+        if most <= best:
             break
         for taken in _ways_to_share(problem.stock, [(row, orders[row], terms[row][1]) for row in rows]):
             by_line = (tuple(each for each in taken if line_of[each[0]] == line) for line in range(len(shops)))
-            best = max(best, margin - sum(cost_on(*each) for each in enumerate(by_line)))
-    return best
+            best = max(best, most - sum(cost_on(*each) for each in enumerate(by_line)))
+    return best + sum(left_out)
 
 
 def _could_be_on_time(shop, order, contract, price, terms, from_stock):
@@ -317,14 +391,15 @@ def _ways_to_share(stock, wants):
 
 
 def _to_make(order, quantity):
-    return 0 if order.reply == "shipped" else max(quantity - order.units_made, 0)
+    return max(quantity - units_made(order), 0)
 
 
 def recount(problem, plan):
     """The plan's profit, from its terms and the sequence of its lots. No hour and no unit of stock is used twice."""
-    profit, stock = 0.0, dict(problem.stock)
+    planned_orders, shops, stock = {each.order for each in plan.accepted}, shops_of(problem), dict(problem.stock)
+    profit = sum(own for number, own in enumerate(left_out_profits(problem)) if number not in planned_orders)
     broken = {promise.order for promise in plan.broken_promises}
-    for name, shop in shops_of(problem).items():
+    for name, shop in shops.items():
         lots = []
         for planned in (planned for planned in plan.accepted if planned.line == name):
             order, sizes = problem.orders[planned.order], (planned.quantity, planned.first_quantity)
@@ -333,14 +408,13 @@ def recount(problem, plan):
             assert 0 <= planned.from_stock <= _to_make(order, planned.quantity)
             is_soft = pays_penalty(order, plan.contract, planned.due, planned.price)
             jobs = shop.jobs(order, planned.due, *sizes, planned.from_stock, is_soft)
-            profit += shop.margin(order, planned.price, *sizes)
-            lots += [(lot.load, job, is_soft, planned.order) for lot, job in zip(planned.lots, jobs, strict=True)]
+            profit += margin(shops, name, order, planned.price, *sizes)
+            lots += [(lot.load, job, planned.order) for lot, job in zip(planned.lots, jobs, strict=True)]
         load, made_last = 0.0, shop.set_up_for
-        for _, job, is_soft, number in sorted(lots, key=lambda lot: lot[0]):
+        for _, job, number in sorted(lots, key=lambda lot: lot[0]):
             if job.work:
                 (load, cost), made_last = shop.make(job, load, made_last), job.order.product
                 profit -= cost
                 assert load <= shop.until(math.inf if number in broken else job.limit) + 1e-7
-            if is_soft or (job.work and number in broken):
-                profit -= job.rate * shop.charged_lateness(load if job.work else 0.0, job.due)
+            profit -= job.rate * shop.charged_lateness(load if job.work else 0.0, job.due)
     return profit

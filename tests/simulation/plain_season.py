@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.optimize import brentq
 
-from tests.plants import pays_penalty, shops_of
+from tests.plants import left_out_profits, margin, pays_penalty, shops_of, units_made, units_shipped
 from tests.reference import Retailer, distribution_of
 
 _GRID = (np.arange(600) + 0.5) / 600
@@ -100,7 +100,7 @@ class Delivery:
         self.order = order = problem.orders[planned.order]
         self.is_soft = pays_penalty(order, plan.contract, planned.due, planned.price)
         self.margin = planned.price - self.shop.figure(order, "unit_cost")
-        self.made = planned.quantity if order.reply == "shipped" else order.units_made
+        self.made = units_made(order)
         self.first = min(first, planned.first_quantity)
         self.total = min(wanted, max(planned.quantity, self.made - self.made % order.case_pack))
         self.wanted = wanted if self.is_soft or self.margin > 0 else self.total
@@ -177,7 +177,8 @@ def plain_season(problem, plan, answers):
     """The manufacturer's profit, and each order's `Delivery`. `answers` has the two quantities that each orders."""
     deliveries = [Delivery(problem, plan, each, *own) for each, own in zip(plan.accepted, answers, strict=True)]
     share_out(problem.stock, deliveries)
-    profit, products = 0.0, {order.product for order in problem.orders}
+    products, planned = {order.product for order in problem.orders}, {each.order for each in plan.accepted}
+    profit = sum(own for number, own in enumerate(left_out_profits(problem)) if number not in planned)
     for name, shop in shops_of(problem).items():
         lots = [(each, lot) for each in deliveries for lot in each.planned.lots if lot.line == name]
         lots.sort(key=lambda each: each[1].load)
@@ -196,9 +197,11 @@ def plain_season(problem, plan, answers):
         profit -= cost
         for each, lot in lots:
             units, end, due = each.units(lot, each.total), ends.get(id(lot), 0.0), lot.due - each.order.transit_days
-            if end or (units and each.is_soft):
+            gone = units_shipped(each.order) - each.first * (lot is each.planned.lots[-1])
+            if units := max(units - max(gone, 0), 0):
                 each.is_late |= end > shop.until(due) + 1e-8
                 profit -= each.order.tardiness_cost * units * shop.charged_lateness(end, due)
     for each in (each for each in deliveries if each.total):
-        profit += each.shop.margin(each.order, each.planned.price, each.total, each.first * (each.first < each.total))
+        sizes = each.total, each.first * (each.first < each.total)
+        profit += margin(shops_of(problem), each.planned.line, each.order, each.planned.price, *sizes)
     return profit, deliveries

@@ -9,6 +9,7 @@ from dtdp_xl.model.forecast import ORDINARY_ERRORS
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.replies import Terms
 from tests.builders import varied_problem
+from tests.plants import with_shipments
 
 ERRORS = ORDINARY_ERRORS._asdict()
 
@@ -29,7 +30,7 @@ def rough_problem(seed, orders=5):
     if rng.random() < 0.45:
         span = timeline.production_end - timeline.production_start
         timeline = replace(timeline, today=timeline.production_start + int(rng.uniform(0, 0.7) * span))
-        book = [_in_progress(order, timeline, rng) for order in book]
+        book = [with_shipments(_in_progress(order, timeline, rng), timeline, lines, seed) for order in book]
     book[0] = replace(book[0], demand_error=rng.choice([0, 0.3]))
     return with_settings(
         replace(problem, orders=book, timeline=timeline, lines=lines),

@@ -43,8 +43,10 @@ def _resized(problem: Problem, number: int) -> int:
         return first in first_quantities(np.array([units], dtype=float), pack)
 
     # A row of release 0.2.0 has no Quoted quantity. Its split was of the market quantity, unless that has changed.
+    # Where its first lot has been made as typed, that is what both sides went by.
     quoted = quote.quantity or problem.arrays.market_quantity[number]
-    if not is_sized_for(quoted) or quoted == quantity or (not quote.quantity and is_sized_for(quantity)):
+    stands = quoted == quantity or (not quote.quantity and (is_sized_for(quantity) or order.units_made == first))
+    if stands or not is_sized_for(quoted):
         return first
     cases = math.ceil(quantity / pack * first / quoted * (1 - 1e-12))
     return min(cases, (quantity - 1) // pack) * pack or first

@@ -1,6 +1,7 @@
 """In a season under way: break as few promises as can be, let profit choose which, and make those first."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -98,25 +99,36 @@ class BreakingWorkload(MenuWorkload):
         return soonest._replace(sequence=rows[soonest.sequence])
 
     def _late_finishes(self, answer: Answer) -> Floats:
-        """By order: when the first and the last lot of each broken promise end. The others have 0."""
+        """By order: when the first and the last lot of each broken promise end, or are due if that is later.
+
+        The other orders have 0.
+        """
         workload, finishes = self.workload.given(answer.from_stock), np.zeros((2, len(self.workload.rank)))
         for row, is_first, finish, _, _ in lots_of(workload.options, answer.sequence, workload.set_up_for):
-            finishes[1 - is_first, workload.options.order[row]] = finish * self.are_late[row]
+            lot = 1 - is_first
+            finishes[lot, workload.options.order[row]] = np.maximum(finish, self._due[lot, row]) * self.are_late[row]
         return finishes
+
+    @cached_property
+    def _due(self) -> Floats:
+        """By option: the machine time by which its first lot and its last were promised."""
+        book, options = self.problem.arrays, self.workload.options
+        dates = book.first_due[options.order], self.menu.due[self.menu_row]
+        return np.array([self.problem.plant.capacity(options.line, book.ready_by(options.order, due)) for due in dates])
 
     def _promises_first(self, answer: Answer) -> Answer:
         """The commitments alone. Each late lot in turn moves ahead of as many as it can, at no cost to any."""
         is_promise = self.problem.arrays.is_committed[self.workload.options.order[answer.sequence]]
-        answer = answer._replace(sequence=answer.sequence[is_promise])
+        answer, tolerance = answer._replace(sequence=answer.sequence[is_promise]), self.workload.tolerance
         for place in np.flatnonzero(self.are_late[answer.sequence]).tolist():
             lots, least, finishes = answer.sequence, self.workload.profit(answer), self._late_finishes(answer)
             low, high = 0, place
             while low < high:
                 middle = (low + high) // 2
                 moved = answer._replace(sequence=np.insert(np.delete(lots, place), middle, lots[place]))
-                is_sooner = np.all(self._late_finishes(moved) <= finishes + self.workload.tolerance)
-                if is_sooner and self.workload.profit(moved) >= least - PROOF_TOLERANCE * abs(least):
-                    answer, high = moved, middle
+                delay = self._late_finishes(moved) - finishes
+                if np.all(delay <= tolerance) and self.workload.profit(moved) >= least - PROOF_TOLERANCE * abs(least):
+                    answer, high = moved if np.any(delay < -tolerance) else answer, middle
                 else:
                     low = middle + 1
         return answer
