@@ -13,6 +13,8 @@ from dtdp_xl.planning.planner import check_contracts, plan_contracts
 from dtdp_xl.simulation.forecasts import stress_test
 from dtdp_xl.solve.common.control import Reporter
 
+_SHEET_NOT_USED = ": This sheet is not used"
+
 
 def solve_problem(
     problem: Problem,
@@ -32,10 +34,13 @@ def solve_problem(
         problem = replace(problem, settings=replace(problem.settings, method=Method(method)))
     solution = plan_contracts(problem, sorted(named_contracts(contracts)), progress, stop or threading.Event())
     plans = solution.plans
+    # A sheet that was passed over may be why a promise seems broken.
+    unread = [text for text in problem.warnings if _SHEET_NOT_USED in text]
     warnings = (
+        *unread,
         *solution.warnings,
         *promise_warnings(problem, {plan.contract: plan.broken_promises for plan in plans}, plans),
-        *problem.warnings,
+        *(text for text in problem.warnings if text not in unread),
         *plan_warnings(problem, plans),
     )
     return replace(solution, warnings=warnings, stress_test=None if problem.has_errors else stress_test(problem, plans))

@@ -295,7 +295,8 @@ def margin(shops, line, order, price, quantity, first):
 def paid(shops, order):
     penalty, shop = 0.0, next(iter(shops.values()))
     first_due = shop.timeline.season_start if order.requested_date is None else order.requested_date
-    for number, each in enumerate(each for each in order.shipments for _ in range(each.quantity)):
+    units = [shipment for shipment in order.shipments for _ in range(shipment.quantity)]
+    for number, each in enumerate(units):
         shop = shops[each.line or maker(order)]
         due = (first_due if number < order.agreed_first_quantity else order.agreed_due) - order.transit_days
         late = each.date - due if shop.counts_days else (shop.until(each.date) - shop.until(due)) / shop.day

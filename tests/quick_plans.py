@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from benchmarks.random_books import random_problem
+from dtdp_xl.model.account import left_out_profit
 from dtdp_xl.model.audit import audit
 from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.demand import Distribution
@@ -128,4 +129,11 @@ def haphazard_plan(problem, contract, seed):
     left_out = np.setdiff1d(np.flatnonzero(problem.arrays.is_committed), list(lots)).tolist()
     broken = tuple(BrokenPromise(number, problem.timeline.production_end, 0.0) for number in left_out)
     accepted = schedule(problem, contract, menu, rows, is_first > 0, from_stock)
-    return Plan(contract, accepted, 1e9, broken_promises=broken, problem=problem)
+    return Plan(
+        contract,
+        accepted,
+        1e9,
+        broken_promises=broken,
+        problem=problem,
+        left_out_profit=left_out_profit(problem, accepted),
+    )

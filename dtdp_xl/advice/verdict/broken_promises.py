@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dtdp_xl.model.plan import BrokenPromise, Plan
 from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.printing import list_names
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 
@@ -25,6 +26,23 @@ def promise_warnings(
         yield text if len(contracts) == len(broken) else f"Under {contracts[0].name}, {text}"
     if len(contracts_of) > _MOST_NAMED:
         yield f"{len(contracts_of) - _MOST_NAMED:,} more promises are not kept. Plan and Baseline mark each."
+    if contracts_of and (idle := _not_recorded(problem)):
+        yield (
+            f"{list_names(problem, idle)}: the last plan had finished these by Today, but nothing is recorded as made. "
+            "If that work was done, enter it as Units made on Orders, or on Shipments."
+        )
+
+
+def _not_recorded(problem: Problem) -> list[int]:
+    shown = problem.last_solved.plans.get(problem.settings.quote_under) if problem.last_solved else None
+    rows = [shown.orders.get(order.key) if shown and order.is_agreed else None for order in problem.orders]
+    return [
+        number
+        for number, row in enumerate(rows)
+        if row
+        and not problem.arrays.progress.made[number]
+        and any(time is not None and time <= problem.timeline.now for time in row.finishes)
+    ]
 
 
 def _say_broken(problem: Problem, promise: BrokenPromise) -> str:

@@ -38,10 +38,9 @@ class OrderReplies:
             values["reply"] = REFUSED
             return
         last, values["quote"] = rows[-1], _quote(self._rows)
-        firm = [(on_orders, False), *((row.terms, row.with_penalty) for row in rows if row.reply in _FIRM)]
-        self._last_terms = (
-            (last.terms, last.with_penalty) if last.terms and last.reply is not Reply.DECLINED else firm[-1]
-        )
+        sold = [row for row in rows if row.terms and (row.reply in (*_FIRM, Reply.LOST) or row is last)]
+        sold = [row for row in sold if row.reply is not Reply.DECLINED]
+        self._last_terms = (sold[-1].terms, sold[-1].with_penalty) if sold else (on_orders, False)
         values["declined"] = tuple(row.terms for row in rows if row.reply is Reply.DECLINED and row.terms)
         if doubt := _doubt(rows):
             self._warn(doubt)
@@ -57,8 +56,13 @@ class OrderReplies:
         if last.wanted_quantity is not None:
             self._add_wish(last, values)
 
+    @property
+    def has_terms(self) -> bool:
+        """Whether any terms were ever put to the retailer."""
+        return any(row.terms for row in self._rows)
+
     def add_last_terms(self, values: dict[str, Any]) -> bool:
-        """Bind an order to the terms of its last row, or else to those last accepted. False if it has neither."""
+        """Bind an order to the terms of its last row, or else to those last accepted or lost. False if it has neither."""
         terms, with_penalty = self._last_terms
         if terms and terms.quantity:
             self._bind(terms, with_penalty, values)

@@ -67,7 +67,7 @@ class ShippedOrders:
         if replies and replies.add_last_terms(values):
             if values.get("reply") is not Reply.LOST:
                 self._remark(_ON_LAST_TERMS, index, values)
-        elif (replies and values.get("reply") is not Reply.LOST) or not {"order_quantity", "market_price"} <= {*values}:
+        elif (replies and replies.has_terms) or not {"order_quantity", "market_price"} <= {*values}:
             return False
         else:
             due = max(values.get("requested_date", self._timeline.season_start), self._timeline.production_start)

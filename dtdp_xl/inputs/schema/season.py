@@ -62,7 +62,7 @@ SHIPMENTS = Sheet("Shipments", "Sevkiyatlar", (
           "Despatch date, Sevk tarihi", loosely="Delivery date, Tarih"),
     Field("quantity", "Quantity", Kind.WHOLE, "The units that left. An order may have any number of rows.",
           also="Quantity shipped, Shipped quantity, Qty shipped, Shipped qty, Units shipped",
-          loosely="Qty, Units, Delivered quantity, Quantity delivered, Miktar"),
+          loosely="Qty, Units, Delivered quantity, Quantity delivered, Delivered qty, Qty delivered, Miktar"),
     Field("line", "Line", Kind.TEXT, "The line that made these units. They have its costs.", "the order's Made on",
           also=LINE_NAMES + ", Made on"),
     *(REPLIES[name] for name in ("requested_date", "market_price")),

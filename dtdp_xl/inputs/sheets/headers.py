@@ -11,6 +11,7 @@ from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import SHIPMENTS
+from dtdp_xl.inputs.sheets.siblings import NAME_FIELDS
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, some
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED, find_header_row, widest_row
 from dtdp_xl.inputs.table.table import Table
@@ -87,7 +88,11 @@ def apply_rules(found: dict[Sheet, Grid], rules: Sequence[HeaderRule], findings:
     of_shipments = {identity(rule.sheet) for rule in rules if rule.sheet and rule.dates_shipments}
     homes = {rule: _homes(rule, found, of_shipments) for rule in rules}
     for sheet, grid in found.items():
-        found[sheet] = with_headers(grid, sheet, [rule for rule in rules if sheet in homes[rule]])
+        found[sheet] = with_headers(
+            grid,
+            sheet,
+            sorted((rule for rule in rules if sheet in homes[rule]), key=lambda rule: homes[rule][0] is sheet),
+        )
     bound = {sheet: _bound_headers(grid) for sheet, grid in found.items()}
     first_at: dict[tuple[str, Sheet], HeaderRule] = {}
     by_column: dict[tuple[str, Sheet], list[HeaderRule]] = defaultdict(list)
@@ -112,16 +117,14 @@ def apply_rules(found: dict[Sheet, Grid], rules: Sequence[HeaderRule], findings:
 
 def _homes(rule: HeaderRule, found: dict[Sheet, Grid], of_shipments: set[str]) -> list[Sheet]:
     """The sheets that a rule is for. An export's own sheet may have another title every week."""
-    if rule.sheet:
-        titled = (sheet for sheet, grid in found.items() if identity(grid.name) == identity(rule.sheet or ""))
-        if home := next(titled, None) or match_sheet(rule.sheet):
-            return [home]
-    if rule.dates_shipments or identity(rule.sheet or "") in of_shipments:
-        return [SHIPMENTS]
-    # A header such as Date or Price means one thing in an export of orders, and another in one of deliveries.
-    match = None if rule.sheet else rule.match_on(SHIPMENTS)
-    is_shared = match is not None and match.field.name in ("retailer", "product", "order_id", "quantity")
-    return [ORDERS, CUSTOMERS, PRODUCTS, *[SHIPMENTS] * is_shared]
+    titled = (sheet for sheet, grid in found.items() if identity(grid.name) == identity(rule.sheet or ""))
+    home = (next(titled, None) or match_sheet(rule.sheet)) if rule.sheet else None
+    if not home and (rule.dates_shipments or identity(rule.sheet or "") in of_shipments):
+        home = SHIPMENTS
+    # One system's exports head their names alike. A Date or a Price means one thing for orders, and another for goods.
+    match = rule.match_on(SHIPMENTS) if home in (None, ORDERS) else None
+    is_shared = match is not None and match.field.name in (*NAME_FIELDS, *["quantity"] * (not rule.sheet))
+    return [*([home] if home else [ORDERS, CUSTOMERS, PRODUCTS]), *[SHIPMENTS] * is_shared]
 
 
 def _bound_headers(grid: Grid) -> set[str]:

@@ -221,5 +221,6 @@ def optional_table(grid: Grid, sheet: Sheet, findings: Findings) -> Table | None
     table = find_table(grid, sheet, findings)
     if not table and not all(is_blank(cell) for cells in grid.rows.values() for cell in cells):
         needed = " and ".join(field.label for field in sheet.fields if field.is_needed)
-        findings.warn(Place(grid.name), _NO_HEADER.format(needed))
+        cure = " If it has them under other headers, say so on Columns." * (sheet is SHIPMENTS)
+        findings.warn(Place(grid.name), _NO_HEADER.format(needed) + cure)
     return table

@@ -19,7 +19,6 @@ class RowsAboutOrders:
 
     def __init__(self, table: Table, rows: list[int], setup: Setup, findings: Findings) -> None:
         self._table, self._rows, self._timeline, self._findings = table, rows, setup.timeline, findings
-        table.report_unused(findings, rows)
         self._columns = table.columns(rows)
         self._values: dict[str, list[Any]] = {
             field.name: self._read(self._columns.get(field.name), setup) for field in table.sheet.fields

@@ -57,6 +57,7 @@ class Replies(RowsAboutOrders):
     def __init__(self, table: Table, setup: Setup, lines: LineNames, findings: Findings) -> None:
         is_usable = table.has_columns(findings, "retailer", "reply")
         super().__init__(table, reply_rows(table, findings) if is_usable else [], setup, findings)
+        table.report_unused(findings, self._rows)
         self._lines = lines
         self._read_rows = [self._row(index) for index in range(len(self._rows))]
 

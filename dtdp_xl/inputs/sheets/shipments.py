@@ -36,6 +36,8 @@ class Shipments(RowsAboutOrders):
 
     def __init__(self, table: Table, setup: Setup, lines: LineNames, findings: Findings) -> None:
         super().__init__(table, _shipment_rows(table, findings), setup, findings)
+        if self._rows:
+            table.report_unused(findings, self._rows)
         self.unmatched: dict[tuple[str, ...], int] = {}
         self._lines, usable = lines, self._usable(skip=setup.skips_unusable_rows)
         if not lines.names and any(self._values["line"]):
