@@ -78,7 +78,7 @@ def assert_seasons_are_the_plain_ones(problem, plan, count=4):
     assert result.chance_accepted == pytest.approx(accepted / count)
     assert result.chance_on_time == pytest.approx(1 - late / np.maximum(accepted, 1))
     assert result.order_fills == pytest.approx(1 - (wanted - supplied) / np.maximum(wanted, 1))
-    assert sum(result.order_profits) == pytest.approx(result.expected_profit)
+    assert sum(result.order_profits) + plan.left_out_profit == pytest.approx(result.expected_profit)
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -62,7 +62,7 @@ class OrderReplies:
         return any(row.terms for row in self._rows)
 
     def add_last_terms(self, values: dict[str, Any]) -> bool:
-        """Bind an order to the terms of its last row, or else to those last accepted or lost. False if it has neither."""
+        """Bind an order to the terms of its last row, or else to those last accepted or lost. False if it has none."""
         terms, with_penalty = self._last_terms
         if terms and terms.quantity:
             self._bind(terms, with_penalty, values)
