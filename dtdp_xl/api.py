@@ -7,7 +7,7 @@
 Bad input raises `InputError`, whose `issues` name each cell. Every deliberate error is a `DtdpError`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, overload
@@ -16,21 +16,25 @@ from dtdp_xl import solving
 from dtdp_xl.arguments import checked
 from dtdp_xl.books.adapters import AnyBook, Target, read_inputs, save_pages
 from dtdp_xl.books.common.values import python_cell
-from dtdp_xl.books.file.book import write_pages
+from dtdp_xl.books.file.book import file_of, write_pages
 from dtdp_xl.books.file.write.atomic import check_writable
 from dtdp_xl.books.file.write.targets import AnyPath
 from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.ownership import READ_BACK_PAGES
+from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError, DtdpError
 from dtdp_xl.inputs.reader import read_problem
 from dtdp_xl.inputs.text.parse import as_text
 from dtdp_xl.model.plan import Solution
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
-from dtdp_xl.paths import QUOTE_SUFFIX, distinct_paths
+from dtdp_xl.paths import QUOTE_SUFFIX, distinct_paths, identity
 from dtdp_xl.planning import export
+from dtdp_xl.report import quote_files
 from dtdp_xl.report import sent_quotes as replies
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.report.quotes import quote_pages
+from dtdp_xl.report.wording import say_count
 
 solve_problem = checked()(solving.solve_problem)
 export_model = checked(paths=["path"])(export.export_model)
@@ -53,7 +57,7 @@ def read_book(
         source: The path of a workbook in any supported format or of a CSV of orders, a binary file object that
             holds one, an `openpyxl.Workbook`, an `xlwings.Book`, a mapping from sheet names to DataFrames or lists
             of rows, or any `Book`.
-        settings: Another such workbook, whose input sheets other than Orders and Replies are used instead.
+        settings: Another such workbook, whose input sheets other than Orders, Replies and Shipments are used instead.
         overrides: Values for settings or for whole columns of Orders, by label: `{"Due dates": 26}`.
         encoding: That of a CSV, for when it is detected wrongly.
         path: Another name for `source`.
@@ -113,8 +117,66 @@ def write_quotes(solution: Solution, folder: AnyPath, contract: Contract | str |
     """
     if contract and not any(plan.contract == contract for plan in solution.plans):
         raise DtdpError(f"There is no {Contract(contract).name} plan to quote.")
-    pages = quote_pages(solution, Contract(contract) if contract else None)
-    paths = dict(zip(pages, distinct_paths(Path(folder), pages, QUOTE_SUFFIX), strict=True))
+    return _save_quotes(quote_pages(solution, Contract(contract) if contract else None), Path(folder), solution.problem)
+
+
+@checked()
+def write_quote_files(
+    source: AnyBook,
+    folder: AnyPath | None = None,
+    *,
+    everyone: bool = False,
+    settings: AnyBook | None = None,
+    overrides: Mapping[str, object] | None = None,
+    encoding: str | None = None,
+) -> dict[str, Path]:
+    """Save a quote file for each retailer on the sheet To do of a solved workbook, without solving it again.
+
+    Args:
+        source: A workbook that holds the result sheets, before or after `record_quotes`. It is not changed.
+        folder: Where to put each `RETAILER.quote.xlsx`. For a path the default is `NAME quotes REFERENCE` beside it.
+        everyone: Whether to include the retailers that have a quote and are not on To do.
+        settings, overrides, encoding: Those that `read_book` was given for that solve.
+
+    Returns:
+        The path for each retailer's name, the most urgent first.
+
+    Raises:
+        InputError: The workbook is not solved, or has changed since it was.
+        DtdpError: A file cannot be saved.
+    """
+    path = file_of(source)
+    if not (folder or isinstance(path, Path)):
+        raise ArgumentError("write_quote_files needs a folder, since this workbook has no path.")
+    grids, problem = _read(source, settings, overrides, encoding, quote_files.PAGES_READ)
+    return save_quote_files(grids, problem, path, folder, everyone=everyone)
+
+
+def save_quote_files(
+    grids: Sequence[Grid], problem: Problem, book: Any, folder: AnyPath | None = None, *, everyone: bool = False
+) -> dict[str, Path]:
+    """What `write_quote_files` does once it has read a workbook. Without a `folder`, `book` is that one's path."""
+    pages, reference = quote_files.solved_quotes(grids, problem, everyone=everyone)
+    return _save_quotes(pages, Path(folder) if folder else book.with_name(f"{book.stem} quotes {reference}"), problem)
+
+
+def say_quote_files(paths: Collection[Path]) -> str:
+    """For a door that shows a message."""
+    if not paths:
+        return "There is nobody to contact, so no quote files were written."
+    folder = next(iter(paths)).parent
+    older = len({identity(path) for path in folder.glob(f"*{QUOTE_SUFFIX}")} - set(map(identity, paths)))
+    caution = f"\nThat folder also holds {say_count(older, 'older quote file')}, which may be out of date." * bool(
+        older
+    )
+    return f"Wrote {say_count(len(paths), 'quote file')} to {folder}\nNothing has been mailed.{caution}"
+
+
+def _save_quotes(pages: Mapping[str, Page], folder: Path, problem: Problem) -> dict[str, Path]:
+    # All retailers are named, so that a file keeps its name whoever else is on To do.
+    retailers = dict.fromkeys(order.retailer for order in problem.orders)
+    named = dict(zip(retailers, distinct_paths(folder, retailers, QUOTE_SUFFIX), strict=True))
+    paths = {retailer: named[retailer] for retailer in pages}
     # One file left open in Excel must not leave the folder with quotes from two different plans.
     for path in paths.values():
         check_writable(path)
@@ -165,10 +227,14 @@ def quotes_to_record(
 
 
 def _read(
-    source: AnyBook, settings: AnyBook | None, overrides: Mapping[str, object] | None, encoding: str | None
+    source: AnyBook,
+    settings: AnyBook | None,
+    overrides: Mapping[str, object] | None,
+    encoding: str | None,
+    reads_back: Collection[str] = READ_BACK_PAGES,
 ) -> tuple[list[Grid], Problem]:
     values = {label: python_cell(value) for label, value in (overrides or {}).items()}
-    grids, notes = read_inputs(source, _unless_empty(settings), encoding)
+    grids, notes = read_inputs(source, _unless_empty(settings), encoding, reads_back=reads_back)
     problem = read_problem(grids, values)
     if values and len(grids) > 1:
         # The solved copy still shows the workbook's own values.

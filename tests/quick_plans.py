@@ -47,7 +47,7 @@ def _first_come(problem, contract, menu):
         if profit.max(initial=-np.inf) > (-np.inf if book.is_committed[order] else 0):
             rows.append(own[profit.argmax()])
             load = finish[profit.argmax()]
-    plan = Plan(contract, schedule(problem, contract, menu, np.array(rows, dtype=np.intp)), bound)
+    plan = Plan(contract, schedule(problem, contract, menu, np.array(rows, dtype=np.intp)), bound, problem=problem)
     audit(problem, plan)
     return plan
 

@@ -100,6 +100,21 @@ class Buttons:
         recording = record_quotes(grids, read_problem(grids))
         return self._write([recording.page], recording.message)
 
+    def quote_files(self) -> str:
+        from dtdp_xl.api import save_quote_files, say_quote_files
+        from dtdp_xl.inputs.reader import read_problem
+        from dtdp_xl.report.quote_files import PAGES_READ
+
+        self._bridge.say("reading the workbook")
+        grids = LiveBook(self._bridge.app.books[self._name], reads_back=PAGES_READ).read_grids()
+        self._bridge.say("writing the quote files")
+        return say_quote_files(save_quote_files(grids, read_problem(grids), self._folder() / self._name).values())
+
+    def _folder(self) -> Path:
+        """The workbook's own. One that is not saved, or is on OneDrive or SharePoint, has none that Python can use."""
+        folders = Path(self._bridge("folder", self._name)), Path.home() / "Documents"
+        return next((folder for folder in folders if folder.is_absolute() and folder.is_dir()), Path.home())
+
     def set_up(self, earlier: Sequence[Grid] | None = None) -> str:
         from dtdp_xl.starters.export_setup import set_up
 
@@ -113,7 +128,7 @@ class Buttons:
         picked = self._bridge("asked file")
         # One that is open may have unsaved edits, and on SharePoint it has no path that Python could read.
         source = self._bridge.app.books[name] if (name := self._bridge("name if open", picked)) else picked
-        return self.set_up(open_book(source, needed=[SETTINGS], reads_back=False).read_grids())
+        return self.set_up(open_book(source, needed=[SETTINGS], reads_back=()).read_grids())
 
     def new_workbook(self) -> str:
         return self._open_starter("DTDP orders", "template")

@@ -13,7 +13,7 @@ from dtdp_xl.addin import scratch, tour
 from dtdp_xl.addin.bridge import Bridge
 from dtdp_xl.addin.finding import Finding, NotSettledError, attempt
 from dtdp_xl.addin.host import ADDIN_NAME
-from dtdp_xl.api import quotes_to_record, read_book, solve_problem
+from dtdp_xl.api import quotes_to_record, read_book, solve_problem, write_quote_files
 from dtdp_xl.books.excel.automation import ExcelError
 from dtdp_xl.books.excel.book import LiveBook
 from dtdp_xl.books.excel.painting import has_validation
@@ -63,6 +63,8 @@ class Checklist:
             "Charts": self._charts,
             "Print setup": self._print_setup,
             "Solve again": self._solve_again,
+            "Folds and hidden sheets": self._folds,
+            "Quote files": self._quote_files,
             "Send quotes": self._send_quotes,
             "Save and reopen": self._reopen,
             "Ends of the schedule's bars": self._bar_ends,
@@ -149,6 +151,28 @@ class Checklist:
             _require(width == 1, f"{page.name} does not print one page wide")
             _require(bool(area) or not page.print_areas, f"{page.name} has no print area")
         return "each result sheet has its print area, and prints one page wide"
+
+    def _folds(self) -> str:
+        book, pages = self._book(self._order_book), self._solved_pages()
+        for page in pages:
+            live = book.sheet(page.name)
+            _require(live.sheet.visible != page.is_hidden, f"{page.name} is {'not ' * page.is_hidden}hidden")
+            rows = [(Area(row, 0, row, 0), "EntireRow") for row in sorted(page.folded_rows)[-1:]]
+            columns = [(Area(0, place, 0, place), "EntireColumn") for place in sorted(page.folded_columns)[-1:]]
+            for area, whole in rows + columns:
+                found = [live.excel.get(live.cells(area), f"{whole}.{name}") for name in ("Hidden", "OutlineLevel")]
+                _require(found == [True, 2], f"{page.name} is not folded at {area.address}")
+        return f"Summary and Plan are folded, and {sum(page.is_hidden for page in pages)} sheets are hidden"
+
+    def _quote_files(self) -> str:
+        to_do = next(page for page in self._solved_pages() if page.name == "To do")
+        name, folder = self._order_book.name, self._order_book.with_suffix("")
+        paths = write_quote_files(self._bridge.app.books[name], folder)
+        listed = [row[0] for row in to_do.rows[to_do.frozen_rows :]]
+        _require(list(paths) == listed and all(map(Path.is_file, paths.values())), "they are not those of To do")
+        if not Path(self._bridge("folder", name), name).is_file():
+            raise NotSettledError("Excel does not say where a workbook lies, so they will go to Documents")
+        return f"{len(paths)} were written from the sheets To do and Quotes"
 
     def _send_quotes(self) -> str:
         self._solved_pages()

@@ -16,6 +16,7 @@ from dtdp_xl.books.file.write.targets import AnyPath, earlier_file, solved_name
 from dtdp_xl.books.tables import TableBook, is_frame
 from dtdp_xl.cells.book import Book
 from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.ownership import READ_BACK_PAGES
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
@@ -37,40 +38,48 @@ _SOURCES = (
 
 
 def open_book(
-    source: AnyBook, encoding: str | None = None, needed: Sequence[Sheet] = NEEDED_SHEETS, *, reads_back: bool = True
+    source: AnyBook,
+    encoding: str | None = None,
+    needed: Sequence[Sheet] = NEEDED_SHEETS,
+    *,
+    reads_back: Collection[str] = READ_BACK_PAGES,
 ) -> Book:
     """The adapter for a source. A CSV or a lone DataFrame stands for the first of the `needed` sheets.
 
-    Without `reads_back`, a file is spared the reading of our own sheets.
+    Of our own sheets, only the pages in `reads_back` are read.
     """
     if _is_file(source):
         return FileBook(file_of(source), encoding=encoding, needed=needed, reads_back=reads_back)
     if _is_instance(source, "openpyxl", "Workbook"):
         from dtdp_xl.books.openpyxl.book import LoadedBook
 
-        return LoadedBook(source, needed)
+        return LoadedBook(source, needed, reads_back)
     if _is_instance(source, "xlwings", "Book"):
         from dtdp_xl.books.excel.book import open_book as open_live_book
 
-        return open_live_book(source)
+        return open_live_book(source, reads_back)
     if is_frame(source):
         return TableBook(MappingProxyType({needed[0].name: source}), needed)
     if isinstance(source, Book) and not isinstance(source, type):
         return source
     if isinstance(source, Mapping):
-        return TableBook(source, needed)
+        return TableBook(source, needed, reads_back)
     advice = " Wrap bytes in io.BytesIO." if isinstance(source, bytes | bytearray) else ""
     raise ArgumentError(f"The workbook is of type {type(source).__name__}; expected {_SOURCES}.{advice}")
 
 
 def read_inputs(
-    source: AnyBook, settings: AnyBook | None = None, encoding: str | None = None, *, reads_back: bool = True
+    source: AnyBook,
+    settings: AnyBook | None = None,
+    encoding: str | None = None,
+    *,
+    reads_back: Collection[str] = READ_BACK_PAGES,
 ) -> Contents:
-    """The grids of `source`. The input sheets of `settings`, but Orders and Replies, take the place of its own."""
+    """The grids of `source`. The input sheets of `settings`, but its orders and their news, replace its own."""
     if settings is None:
         return _contents(open_book(source, encoding, reads_back=reads_back))
     own = _contents(open_book(source, encoding, [ORDERS], reads_back=reads_back))
-    other = _contents(open_book(settings, encoding, [SETTINGS], reads_back=False))
+    other = _contents(open_book(settings, encoding, [SETTINGS], reads_back=()))
     name = Path(settings).name if isinstance(settings, str | os.PathLike) else "the other workbook"
     borrowed = {sheet: replace(grid, file=name) for sheet, grid in lent_sheets(other.grids).items()}
     if SETTINGS not in borrowed:

@@ -1,7 +1,7 @@
 """The adapter for tables in memory: a mapping from sheet names to DataFrames or lists of rows."""
 
 import re
-from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, MutableMapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -41,14 +41,19 @@ class ResultRows(list[list[Any]]):
 class TableBook:
     """Cells are named as if each table were pasted at A1, with a DataFrame's header in row 1."""
 
-    def __init__(self, tables: Mapping[str, Any], needed: Sequence[Sheet] = NEEDED_SHEETS) -> None:
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        needed: Sequence[Sheet] = NEEDED_SHEETS,
+        reads_back: Collection[str] = ownership.READ_BACK_PAGES,
+    ) -> None:
         for title in tables:
             if not isinstance(title, str):
                 raise ArgumentError(f"A table is named {title!r}; expected the name of a sheet, such as Orders.")
-        self._tables, self._needed = tables, needed
+        self._tables, self._needed, self._reads_back = tables, needed, reads_back
 
     def read_grids(self) -> list[Grid]:
-        return read_wanted(self._grid, self._tables.keys(), self._markers(), self._needed)
+        return read_wanted(self._grid, self._tables.keys(), self._markers(), self._needed, self._reads_back)
 
     def write_pages(self, pages: Sequence[Page]) -> list[str]:
         """Each page becomes a list of rows, without its looks. A table that gets an addition is replaced by a copy."""

@@ -15,8 +15,13 @@ FORMAT_VERSION = 1
 # A hidden workbook-level name whose value is the format version.
 FORMAT_NAME = "dtdp_xl.format"
 MARKER_PREFIX = "dtdp_xl.sheet."
-# The pages of a solve. One that a later solve does not write again is emptied, since it would be stale.
-RESULT_PAGES = ("Summary", "Plan", "Baseline", "Menu", "Quotes", "Charts", "Changes", "Walk-away", "Alternatives")
+# A hidden workbook-level name whose value lists the pages that were last written as hidden.
+HIDDEN_NAME = "dtdp_xl.hidden"
+# The pages of a solve. One that a later solve does not write again is emptied and hidden, since it would be stale.
+RESULT_PAGES = (
+    *("Summary", "Plan", "Baseline", "Menu", "Quotes", "To do", "Work"),
+    *("Charts", "Changes", "Walk-away", "Alternatives"),
+)
 # The pages that a book gives back with their cells, since they say what was last solved.
 READ_BACK_PAGES = ("Summary", "Plan", "Baseline")
 
@@ -48,17 +53,34 @@ def our_sheets(titles: Collection[str], names: Mapping[str, str]) -> dict[str, s
     return ours
 
 
-def read_back_titles(titles: Collection[str], names: Mapping[str, str]) -> dict[str, str]:
-    """Sheet title to page name, for those of our sheets that a book gives back with their cells."""
-    return {title: page for page, title in our_sheets(titles, names).items() if page in READ_BACK_PAGES}
-
-
 def pages_to_own(pages: Sequence[Page], ours: Collection[str]) -> list[Page]:
     """The pages but additions. If they are a solve's, an empty one follows for each of `ours` that is now stale."""
     owned = [page for page in pages if not page.is_addition]
     written = {page.name for page in owned}
-    stale = [name for name in RESULT_PAGES if name in ours and name not in written]
-    return [*owned, *map(Page, stale)] if RESULT_PAGES[0] in written else owned
+    stale = [Page(name, is_hidden=True) for name in RESULT_PAGES if name in ours and name not in written]
+    return [*owned, *stale] if RESULT_PAGES[0] in written else owned
+
+
+def sheets_to_hide(pages: Sequence[Page], ours: Collection[str], names: Mapping[str, str]) -> dict[str, bool]:
+    """By page, whether its sheet is to be hidden or shown. One that is left out stays as the user has it.
+
+    So a sheet that the user has shown or hidden stays so, until its page itself changes from one to the other.
+    """
+    before = _hidden_before(names)
+    return {
+        page.name: page.is_hidden for page in pages if page.name not in ours or page.is_hidden != (page.name in before)
+    }
+
+
+def workbook_names(pages: Sequence[Page], names: Mapping[str, str]) -> dict[str, str]:
+    """Those to define once the pages are written, besides their markers."""
+    hidden = _hidden_before(names) - {page.name for page in pages} | {page.name for page in pages if page.is_hidden}
+    listed = {HIDDEN_NAME: f'"{"/".join(sorted(hidden))}"'} if hidden or HIDDEN_NAME in names else {}
+    return {FORMAT_NAME: str(FORMAT_VERSION), **listed}
+
+
+def _hidden_before(names: Mapping[str, str]) -> set[str]:
+    return set(names.get(HIDDEN_NAME, "").strip('="').split("/")) - {""}
 
 
 def titles_for(pages: Iterable[str], titles: Collection[str], names: Mapping[str, str]) -> dict[str, str]:

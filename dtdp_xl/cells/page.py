@@ -134,7 +134,8 @@ class Page:
     A page prints one sheet of paper wide, repeats its frozen rows, and breaks before each row in `breaks`.
     Each of `more_print_areas` prints after `print_area` on sheets of its own; the frozen columns and the last frozen
     row are then what is repeated. `drop_downs` gives areas the texts that they offer: a few short ones with no comma,
-    or the cells of one column of this page that hold them.
+    or the cells of one column of this page that hold them. `folded_rows` and `folded_columns` are grouped and closed,
+    so that a button in the margin opens them. The sheet of a page that `is_hidden` has no tab until the user shows it.
 
     A page that `is_addition` is for a sheet of the user's. Its cells that hold a value or a style go into the sheet of
     that name, in which nothing else changes; a cell that holds something there is never overwritten, and one that has
@@ -161,6 +162,9 @@ class Page:
     is_addition: bool = False
     more_print_areas: list[Area] = field(default_factory=list)
     new_rows: NewRows | None = None
+    folded_rows: set[int] = field(default_factory=set)
+    folded_columns: set[int] = field(default_factory=set)
+    is_hidden: bool = False
 
     @property
     def printed_breaks(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""`dtdp-xl quote`."""
+"""`dtdp-xl quote` and `dtdp-xl quote-files`."""
 
 import argparse
 import sys
@@ -23,6 +23,25 @@ def register(commands: Any) -> None:
     )
     add_input_flags(parser)
     parser.set_defaults(run=_quote)
+
+    files = commands.add_parser(
+        "quote-files",
+        help="write a quote file for each retailer on To do",
+        description="Write a file to mail to each retailer on the sheet To do, from Quotes. Nothing is solved again.",
+    )
+    files.add_argument("book", type=Path, metavar="BOOK", help="a solved workbook, before or after dtdp-xl quote")
+    files.add_argument("--out", metavar="FOLDER", help='default: "NAME quotes REFERENCE" beside BOOK')
+    files.add_argument("--all", action="store_true", help="also for the retailers that are not on To do")
+    add_input_flags(files)
+    files.set_defaults(run=_quote_files)
+
+
+def _quote_files(options: argparse.Namespace) -> int:
+    from dtdp_xl.api import say_quote_files, write_quote_files
+
+    paths = write_quote_files(options.book, options.out or None, everyone=options.all, **inputs_of(options))
+    print(say_quote_files(paths.values()), file=sys.stderr)
+    return 0
 
 
 def _quote(options: argparse.Namespace) -> int:

@@ -56,7 +56,7 @@ def _run(options: argparse.Namespace) -> int:
         print(f"--vary: {error}", file=sys.stderr)
         return _WRONG_USAGE
     book: Path = options.book
-    grids, warnings = read_inputs(book, inputs["settings"], inputs["encoding"], reads_back=False)
+    grids, warnings = read_inputs(book, inputs["settings"], inputs["encoding"], reads_back=())
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     # Named as a solved copy, so that solving the folder later passes over it.
@@ -107,6 +107,9 @@ def _print(result: "SweepResult") -> None:
                 case.winner or "Not solved",
             ]
         )
+    # With errors set there are no gaps to show.
+    kept = [column for column in zip(*rows, strict=True) if column[0] != "gap" or any(column[1:])]
+    rows = list(map(list, zip(*kept, strict=True)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for *cells, winner in rows:
         print(*(cell.rjust(width) for cell, width in zip(cells, widths, strict=False)), winner, sep="  ")

@@ -9,6 +9,7 @@ import numpy as np
 
 from dtdp_xl.advice.orders.outlook import gain_after_waiting, plan_outlook
 from dtdp_xl.advice.orders.standing import Standing, standings
+from dtdp_xl.model.account import account_of
 from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column
@@ -31,7 +32,7 @@ class Figure(NamedTuple):
 def typed_figures(problem: Problem, plan: Plan) -> Iterator[Figure]:
     """Rows 5 to 31, which never move. A plan that is chosen for its expected profit has no bound on that."""
     book, timeline, accepted, units = problem.arrays, problem.timeline, plan.accepted, Units(problem.timeline)
-    late = sum(planned.lateness > 0 or planned.due > book.first_due[planned.order] for planned in accepted)
+    late = _count_later(problem, plan)
     discounts = (planned.quantity * (book.market_price[planned.order] - planned.price) for planned in accepted)
     yield Figure("Manufacturer" + ", on the typed figures" * bool(plan.forecast))
     yield Figure("Profit", plan.profit, MONEY)
@@ -100,11 +101,38 @@ def forecast_figures(forecast: Forecast, other: Forecast | None) -> Iterator[Fig
     yield Figure("Expected profit and that gain together", forecast.expected_profit + gain, MONEY)
 
 
-def fill_figures(forecast: Forecast) -> Iterator[Figure]:
-    """For a plan that is judged by simulation."""
-    yield Figure("Guarantees and extras")
-    yield Figure("Fill: share of the units wanted that we supply", forecast.expected_fill, PERCENT)
-    yield Figure("Lowest fill of any order", min(forecast.order_fills, default=None), PERCENT)
+def brief_figures(problem: Problem, plan: Plan) -> Iterator[Figure]:
+    """The few figures that a planner looks for after the profit."""
+    count, capacity = Counter(standings(problem, plan)), float(problem.plant.total_capacity.sum())
+    load = math.fsum(planned.machine_time for planned in plan.accepted)
+    yield Figure("The plans in brief")
+    yield Figure("Orders in the plan", len(plan.accepted), COUNT)
+    yield Figure("Of those, delivered later than asked", _count_later(problem, plan), COUNT)
+    yield Figure("Orders rejected by us", count[Standing.REJECTED], COUNT)
+    if count[Standing.LOST]:
+        yield Figure("Orders marked as lost", count[Standing.LOST], COUNT)
+    yield Figure("Share of the machine time used", load / capacity if capacity else None, PERCENT)
+    if forecast := plan.forecast:
+        yield Figure("Fill: share of the units wanted that we supply", forecast.expected_fill, PERCENT)
+        yield Figure("Lowest fill of any order", min(forecast.order_fills, default=None), PERCENT)
+
+
+def account_figures(problem: Problem, plan: Plan, has_losses: bool) -> Iterator[Figure]:
+    """The first three add up to the profit on the typed figures."""
+    account = account_of(problem, plan.accepted)
+    yield Figure("The account")
+    yield Figure("Earned so far, on what has shipped", account.earned, MONEY)
+    yield Figure("Agreed, and still to ship", account.agreed, MONEY)
+    yield Figure("Still open, if every offer is taken", account.open, MONEY)
+    yield Figure("Together, on the typed figures" if plan.forecast else "Together", plan.profit, MONEY)
+    yield Figure("Penalties paid so far (taken off Earned)", account.penalties_paid, MONEY)
+    if has_losses:
+        yield Figure("Made for lost orders (taken off Earned)", account.written_off, MONEY)
+
+
+def _count_later(problem: Problem, plan: Plan) -> int:
+    first_due = problem.arrays.first_due
+    return int(sum(planned.lateness > 0 or planned.due > first_due[planned.order] for planned in plan.accepted))
 
 
 def stress_figures(plan: Plan, forecast: Forecast) -> Iterator[Figure]:

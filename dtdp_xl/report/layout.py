@@ -2,12 +2,13 @@
 
 import math
 import textwrap
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate
+from typing import Literal
 
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
@@ -25,40 +26,37 @@ MONEY, COUNT, PERCENT = "#,##0.00", "#,##0", "0.0%"
 LINE_HEIGHT = 15.0
 _TALLEST_ROW = 409.0
 _WIDEST_TEXT, _SCREEN_WIDTH = 40, 160
-# A table this wide prints at about 8 points, across A4 or Letter paper.
-_PAPER_WIDTH = 180
+
 # Widths are counted in digits, and an average letter of a sentence is narrower.
-_LETTER_WIDTH = 0.87
+_LETTER_WIDTH = 0.92
 
 
 @dataclass(frozen=True)
 class TableColumn:
-    """A column without a number format holds text. Text that `runs_on` shows over the empty cells to its right.
+    """A column without a number format holds text.
 
-    Text that follows a column of numbers `is_centred`, so that the two do not touch.
+    Text that follows a column of numbers `is_centred`, so that the two do not touch. Sentences are wrapped to the
+    width in `wraps_at`.
     """
 
     title: str
     values: Sequence[Value]
     number_format: str | None = None
-    runs_on: bool = False
     is_centred: bool = False
+    wraps_at: int = 0
 
     @property
     def style(self) -> Style:
-        return Style(
-            self.number_format, align="center" if self.is_centred else "right" if self.number_format else "left"
-        )
+        align: Literal["left", "center", "right"] = "right" if self.number_format else "left"
+        return Style(self.number_format, align="center" if self.is_centred else align, wrap=bool(self.wraps_at) or None)
 
     @property
     def width(self) -> float:
         """Wide enough that no number turns into ####, and that the title takes three lines at most."""
         title = max(*map(len, self.title.split()), math.ceil(len(self.title) / 2.4))
-        if self.runs_on:
-            return title + 2
         if not self.number_format:
             longest = max((len(str(value)) for value in self.values if value), default=0)
-            return max(title + 4, min(longest + 2, _WIDEST_TEXT))
+            return max(title + 4, min(longest + 2, self.wraps_at or _WIDEST_TEXT))
         return max(title + 2, number_width(self.values, self.number_format))
 
 
@@ -78,44 +76,23 @@ def table_rows(columns: Sequence[TableColumn]) -> list[list[Value]]:
     return [[column.title for column in columns], *map(list, body)]
 
 
-def table_page(name: str, title: str, note: str, columns: Sequence[TableColumn], first_part: int = 0) -> Page:
-    """A title, a note and one table, with its header in row 3, frozen and filtered.
-
-    With a `first_part`, at most so many columns go on one sheet of paper, and the others follow beside the first two.
-    """
-    page = Page(name, widths=[column.width for column in columns], frozen_rows=3)
-    first_part = first_part and _fit_on_paper(page, columns[:first_part])
+def table_page(name: str, title: str, note: str, columns: Sequence[TableColumn], folded: Iterable[int] = ()) -> Page:
+    """A title, a note and one table, with its header in row 3, frozen and filtered. `folded` are places of columns."""
+    page = Page(name, widths=[column.width for column in columns], frozen_rows=3, folded_columns=set(folded))
     add_title(page, title)
-    add_note(page, note, columns=first_part or None)
+    add_note(page, note)
     page.filter = add_table(page, columns)
     # The filter buttons stay under a title of two lines.
     page.heights[page.filter.top] = max(page.heights[page.filter.top], 3 * LINE_HEIGHT + 3)
-    if first_part:
-        page.frozen_columns = 2
-        _print_in_parts(page, first_part)
     return page
 
 
-def _fit_on_paper(page: Page, columns: Sequence[TableColumn]) -> int:
-    """How many of them to print together. Text that runs on must end within those, so its column may be widened."""
-    count = max(bisect_right(list(accumulate(page.widths[: len(columns)])), _PAPER_WIDTH), 1)
-    for place, column in enumerate(columns):
-        if column.runs_on:
-            needed = _LETTER_WIDTH * max((len(str(text)) for text in column.values if text), default=0)
-            while count < len(columns) and sum(page.widths[place:count]) < needed:
-                count += 1
-            page.widths[place] += max(math.ceil(needed - sum(page.widths[place:count])), 0)
-    return count
-
-
-def _print_in_parts(page: Page, first_part: int) -> None:
-    """The other columns are shared evenly among as few parts as are no wider than the first."""
-    bottom, rest = len(page.rows) - 1, page.widths[first_part:]
-    count = math.ceil(sum(rest) / sum(page.widths[page.frozen_columns : first_part]))
-    before = [0.0, *accumulate(rest)]
-    edges = sorted({first_part + bisect_left(before, before[-1] * (part / count)) for part in range(count + 1)})
-    page.print_area = Area(0, 0, bottom, first_part - 1)
-    page.more_print_areas = [Area(page.frozen_rows - 1, left, bottom, end - 1) for left, end in pairwise(edges)]
+@contextmanager
+def folding(page: Page, when: bool = True) -> Iterator[None]:
+    """Folds the rows that are added within it."""
+    top = len(page.rows)
+    yield
+    page.folded_rows.update(range(top, len(page.rows)) if when else ())
 
 
 def add_row(page: Page, values: Sequence[Value], style: Style | None = None) -> Area:
@@ -131,10 +108,11 @@ def add_title(page: Page, title: str) -> None:
     page.heights[add_row(page, [title], TITLE).top] = 24
 
 
-def add_note(page: Page, text: str, style: Style = NOTE, columns: int | None = None) -> None:
-    """A paragraph within a screen, and within `columns`. Excel does not fit a merged row to its text, so we do."""
-    reach = [width for width in accumulate(page.widths[:columns]) if width <= _SCREEN_WIDTH] or page.widths[:1]
-    area = add_row(page, [text])._replace(right=len(reach) - 1)
+def add_note(page: Page, text: str, style: Style = NOTE) -> None:
+    """A paragraph within a screen. Excel does not fit a merged row to its text, so we do."""
+    shown = (0 if place in page.folded_columns else width for place, width in enumerate(page.widths))
+    reach = [width for width in accumulate(shown) if width <= _SCREEN_WIDTH] or page.widths[:1]
+    area = add_row(page, [text])._replace(right=reach.index(reach[-1]))
     page.styles.append((area, style))
     page.merges.append(area)
     scale = (style.size or 11) / 11 * (1.08 if style.bold else 1)
@@ -146,6 +124,11 @@ def add_table(page: Page, columns: Sequence[TableColumn]) -> Area:
     page.rows += table_rows(columns)
     bottom = len(page.rows) - 1
     page.styles += [(Area(top, place, bottom, place), column.style) for place, column in enumerate(columns)]
+    for column in (column for column in columns if column.wraps_at):
+        page.styles.append((Area(top, 0, bottom, right), Style(vertical="top")))
+        for row, text in enumerate(column.values, top + 1):
+            if isinstance(text, str) and (len(text) > column.wraps_at or "\n" in text):
+                page.heights[row] = max(text_height(text, column.wraps_at / _LETTER_WIDTH), page.heights.get(row, 0))
     # Centred at the top, a title stays clear of the filter button in the corner below.
     page.styles += [(Area(top, 0, top, right), style) for style in (HEADER, Style(align="center", vertical="top"))]
     titles = zip(columns, page.widths, strict=False)

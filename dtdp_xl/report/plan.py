@@ -8,16 +8,19 @@ import numpy as np
 
 from dtdp_xl.advice.orders.outlook import market_outlook, plan_outlook
 from dtdp_xl.advice.orders.reasons import rejection_reasons
-from dtdp_xl.advice.orders.standing import Standing, answered_counter_offers, standings
+from dtdp_xl.advice.orders.standing import CounterAnswer, Standing, answered_counter_offers, standings
 from dtdp_xl.advice.time_value.walk_away import counter_worth
-from dtdp_xl.cells.page import Area, Page, Value
+from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.model.arrays import Floats
 from dtdp_xl.model.plan import Plan, Solution
+from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.settings import Contract, Setups
 from dtdp_xl.model.split_offers import may_split
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, PERCENT, TableColumn
 from dtdp_xl.report.names import line_columns, name_columns, order_id_columns
 from dtdp_xl.report.reasons import say_reason
+from dtdp_xl.report.stages import say_lateness, say_stage
 from dtdp_xl.report.wording import (
     CONTRACT_NAMES,
     WAITING_NOTE,
@@ -27,14 +30,19 @@ from dtdp_xl.report.wording import (
     say_count,
     say_market_date,
     say_money,
-    say_status,
 )
 
-# The columns at the right that the note tells of.
-_POINTED_OUT = (
-    *("Order ID", "Line", "First quantity", "Chance accepted", "Counter-offer"),
-    *("Order quantity", "Requested date", "From stock", "Extra units", "Fill"),
+# The columns that the sheet opens on, where the book has them, besides one of profit. The others are folded.
+_SHOWN = (
+    *("Retailer", "Product", "Price", "Due date", "Quantity", "Order ID", "Line", "First quantity"),
+    *("Order quantity", "Requested date", "Stage", "Remark"),
 )
+
+_LOOKS = {Standing.BROKEN: layout.ALARM, Standing.LOST: Style(italic=True)}
+_ANSWERS = {
+    CounterAnswer.ANOTHER_OFFER: "This answers a counter-offer.",
+    CounterAnswer.REJECTED: "Its counter-offer is not taken.",
+}
 
 
 class PlanTable:
@@ -48,9 +56,42 @@ class PlanTable:
         self._orders = [*(planned.order for planned in plan.accepted), *self._reasons]
         standing = standings(solution.problem, plan)
         self.statuses = [standing[number] for number in self._orders]
+        self._explanations = [
+            say_reason(reason, solution.problem.orders[number], plan.contract, self._units)
+            for number, reason in self._reasons.items()
+        ]
+        # What has shipped of an order that is left out, less the cost of its other units, is part of the profit.
+        self._left_out = [float(solution.problem.arrays.progress.if_left_out[n]) or None for n in self._reasons]
+        self._countered = answered_counter_offers(solution.problem, plan)
 
     def columns(self) -> list[TableColumn]:
         return [*self.manufacturer_columns(), *self.retailer_columns(), *self.optional_columns()]
+
+    def plain_columns(self) -> list[TableColumn]:
+        """Status and Reason once more, for people rather than formulas."""
+        problem, units = self._problem, self._units
+        missed = {promise.order: f"It misses {units.say_time(promise.due)}." for promise in self._plan.broken_promises}
+        late = [say_lateness(problem, planned, units) or missed.get(planned.order, "") for planned in self._accepted]
+        remarks = [
+            [lateness, *self._say_units(planned)] for planned, lateness in zip(self._accepted, late, strict=True)
+        ]
+        remarks += [[missed.get(n, ""), text] for n, text in zip(self._reasons, self._explanations, strict=True)]
+        for number, sentences in zip(self._orders, remarks, strict=True):
+            if offer := self._countered.get(number):
+                sentences.append(_ANSWERS.get(offer.answer, ""))
+        return [
+            TableColumn("Stage", list(map(say_stage, self.statuses)), is_centred=True),
+            TableColumn("Remark", [" ".join(filter(None, sentences)) or None for sentences in remarks], wraps_at=50),
+        ]
+
+    def _say_units(self, planned: PlannedOrder) -> Iterator[str]:
+        shipped = int(self._problem.arrays.progress.shipped[planned.order])
+        if 0 < shipped < planned.quantity:
+            yield f"{shipped:,} shipped."
+        if planned.from_stock:
+            yield f"{planned.from_stock:,} from stock."
+        if planned.extra:
+            yield f"{planned.extra:,} granted as extras."
 
     def manufacturer_columns(self) -> list[TableColumn]:
         problem, accepted, units, figures = self._problem, self._accepted, self._units, self._figures
@@ -58,15 +99,12 @@ class PlanTable:
         market_prices = (problem.orders[planned.order].market_price for planned in accepted)
         discounts = (1 - price / full if full else None for price, full in zip(prices, market_prices, strict=True))
         rates = [units.rate(each.profit / each.machine_time) if each.machine_time else None for each in accepted]
-        explanations = [
-            say_reason(reason, problem.orders[number], self._plan.contract, units)
-            for number, reason in self._reasons.items()
-        ]
+        profits = [*(planned.profit for planned in accepted), *self._left_out]
         work = (units.work(planned.machine_time) for planned in accepted)
         return [
             *name_columns(problem, self._orders),
             TableColumn("Status", [status.value for status in self.statuses]),
-            TableColumn("Reason", [*[None] * len(accepted), *explanations], runs_on=True),
+            TableColumn("Reason", [*[None] * len(accepted), *self._explanations]),
             figures("Price", prices, price_format(prices, problem.settings.price_step)),
             figures("Discount", discounts, PERCENT),
             figures("Due date", units.times(planned.due for planned in accepted), units.date_format),
@@ -75,7 +113,7 @@ class PlanTable:
             self._moments("Finish", (planned.finish if planned.machine_time else None for planned in accepted)),
             figures(f"Machine {units.work_unit}s", work, units.work_format),
             *(self._lateness_columns() if self._is_fwpt else []),
-            figures("Manufacturer's profit", (planned.profit for planned in accepted), MONEY),
+            figures("Manufacturer's profit", profits, MONEY),
             figures(f"Profit per {units.work_unit}", rates, rate_format(filter(None, rates))),
         ]
 
@@ -103,14 +141,17 @@ class PlanTable:
         if forecast := self._plan.forecast:
             yield figures("Chance accepted", forecast.chance_accepted, PERCENT)
             yield figures("Chance on time", forecast.chance_on_time, PERCENT)
-            yield figures("Expected profit", forecast.order_profits, MONEY)
+            yield figures("Expected profit", [*forecast.order_profits, *self._left_out], MONEY)
         may_be_late = self._is_fwpt or self._plan.broken_promises or problem.arrays.flags("agreed_with_penalty").any()
+        # Where lateness has no place of its own, its columns go last, so that no other moves.
+        is_late = not may_be_late and any(planned.lateness or planned.penalty for planned in accepted)
+        progress = problem.arrays.progress
         if may_be_late and not self._is_fwpt:
             yield from self._lateness_columns()
         if may_be_late and problem.plant.counts_days:
             yield figures("Days late", (planned.days_late for planned in accepted), COUNT)
         if problem.arrays.flags("units_made").any():
-            yield TableColumn("Units made", [problem.orders[each].units_made or None for each in self._orders], COUNT)
+            yield self._counts("Units made", progress.made)
         if missing := {promise.order: self._units.work(promise.missing) for promise in self._plan.broken_promises}:
             title = f"{self._units.work_unit.capitalize()}s missing"
             yield TableColumn(title, [missing.get(number) for number in self._orders], self._units.work_format)
@@ -126,6 +167,15 @@ class PlanTable:
             yield figures("Extra units", (planned.extra or None for planned in accepted), COUNT)
         if forecast:
             yield figures("Fill", forecast.order_fills, PERCENT)
+        if is_late:
+            yield from self._lateness_columns()
+        if progress.shipped.any():
+            yield self._counts("Units shipped", progress.shipped)
+        if problem.lines and any(progress.made_on):
+            yield TableColumn("Made on", [progress.made_on[number] for number in self._orders], is_centred=True)
+
+    def _counts(self, title: str, by_order: Floats) -> TableColumn:
+        return TableColumn(title, [count or None for count in by_order[self._orders].tolist()], COUNT)
 
     def _asked_columns(self) -> Iterator[TableColumn]:
         if not self._problem.arrays.has_asked.any():
@@ -155,7 +205,7 @@ class PlanTable:
         yield self._moments("Second lot's start", (lot.start if lot else None for lot in seconds))
 
     def _counter_offer_columns(self) -> Iterator[TableColumn]:
-        if not (by_order := answered_counter_offers(self._problem, self._plan)):
+        if not (by_order := self._countered):
             return
         offers, units = [by_order.get(number) for number in self._orders], self._units
         prices = price_format([offer.price for offer in by_order.values()], self._problem.settings.price_step)
@@ -181,11 +231,15 @@ class PlanTable:
 
 
 def plan_page(solution: Solution, plan: Plan) -> Page:
-    """It prints in parts, since all its columns on one sheet of paper would be too small to read."""
+    """It opens and prints on a few columns. Its profits are those that the verdict goes by."""
     table, name = PlanTable(solution, plan), "Plan" if plan.contract is Contract.DTDP else "Baseline"
-    ours, theirs, optional = table.manufacturer_columns(), table.retailer_columns(), list(table.optional_columns())
-    title, columns = f"{name}: {CONTRACT_NAMES[plan.contract]}", [*ours, *theirs, *optional]
-    page = layout.table_page(name, title, _note(solution, plan, optional), columns, first_part=len(ours))
+    title, columns = f"{name}: {CONTRACT_NAMES[plan.contract]}", [*table.columns(), *table.plain_columns()]
+    shown = {*_SHOWN, "Expected profit" if plan.forecast else "Manufacturer's profit"}
+    shown.add("Discount" if plan.contract is Contract.DTDP else "Penalty")
+    is_blank = [place > 0 and all(value is None for value in column.values) for place, column in enumerate(columns)]
+    folded = [place for place, column in enumerate(columns) if column.title not in shown or is_blank[place]]
+    page = layout.table_page(name, title, _note(solution, plan), columns, folded)
+    page.frozen_columns = 2
     top, right = page.frozen_rows, len(columns) - 1
     if len(plan.accepted) < len(table.statuses):
         page.styles.append((Area(top + len(plan.accepted), 0, len(page.rows) - 1, right), layout.MUTED))
@@ -193,33 +247,21 @@ def plan_page(solution: Solution, plan: Plan) -> Page:
         count = len(list(planned))
         page.styles += [(Area(top, 0, top + count - 1, right), layout.BAND)] * (band % 2)
         top += count
-    broken = [row for row, status in enumerate(table.statuses, page.frozen_rows) if status is Standing.BROKEN]
-    page.styles += [(Area(row, 0, row, right), layout.ALARM) for row in broken]
+    for row, status in enumerate(table.statuses, page.frozen_rows):
+        page.styles += [(Area(row, 0, row, right), _LOOKS[status])] if status in _LOOKS else []
     return page
 
 
-def _note(solution: Solution, plan: Plan, optional: list[TableColumn]) -> str:
+def _note(solution: Solution, plan: Plan) -> str:
     problem, profit = solution.problem, f"a profit of {say_money(plan.profit)}"
     if plan.forecast:
-        expected = say_money(plan.forecast.expected_profit)
-        profit = f"an expected profit of {expected}, or {say_money(plan.profit)} on the typed figures"
-    note = (
-        f"{len(plan.accepted):,} of {say_count(len(problem.orders), 'order')} accepted, "
-        f"{'by line and ' * (len(problem.lines) > 1)}in production sequence, for {profit}. "
-        f"{say_status(plan, problem.settings.gap)} "
-        "A retailer's floor is its expected profit on market terms: the market price, delivered "
-        f"{say_market_date(problem)}."
-    )
-    if problem.timeline.calendar:
-        note += " A due date means the morning of that day."
-    if plan.contract is Contract.FWPT:
-        note += f" {WAITING_NOTE} The columns from “after waiting” on count them."
-    if any(planned.first_quantity for planned in plan.accepted):
-        note += (
-            f" A split order sends its First quantity {say_market_date(problem, 'by')}, and the rest by its due date."
-        )
-    if any(column.title.startswith("Counter-offer's worth") for column in optional):
-        note += " A counter-offer's worth is its profit less what its machine time would earn from other orders."
-    if pointers := [column.title for column in optional if column.title in _POINTED_OUT]:
-        note += f" At the far right: {', '.join(pointers)}."
-    return note
+        profit = f"an expected profit of {say_money(plan.forecast.expected_profit)}"
+    sentences = [
+        f"The plan has {len(plan.accepted):,} of {say_count(len(problem.orders), 'order')}, "
+        f"{'by line and ' * (len(problem.lines) > 1)}in production sequence, for {profit}.",
+        "A due date means the morning of that day." * bool(problem.timeline.calendar),
+        f"A First quantity is due {say_market_date(problem, 'by')}." * any(p.first_quantity for p in plan.accepted),
+        "Press + above the columns for times, risks and the retailers' figures.",
+        f"{WAITING_NOTE} The columns from “after waiting” on count them." * (plan.contract is Contract.FWPT),
+    ]
+    return " ".join(filter(None, sentences))

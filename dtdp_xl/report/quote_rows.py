@@ -1,6 +1,5 @@
 """What a quote says of each order: terms only, and never a cost, a line or a reason."""
 
-import math
 from typing import NamedTuple
 
 from dtdp_xl.advice.orders.outlook import gain_after_waiting
@@ -12,6 +11,7 @@ from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
+from dtdp_xl.report.stages import expected_arrival
 
 ALTERNATIVE, NOT_QUOTED = "Alternative", "Not quoted"
 # What has shipped or is lost has no place on a quote.
@@ -29,8 +29,7 @@ _NEW = (Standing.ACCEPTED, Standing.COUNTER_TAKEN)
 class QuoteRow(NamedTuple):
     """A field that does not apply is None. `ready` and `first_ready` are when a late delivery is expected.
 
-    `is_open` marks an offer that awaits a reply and is planned on time. A quantity is `guaranteed` unless it is late,
-    or may be at a penalty.
+    A quantity is `guaranteed` unless it is late, or may be at a penalty.
     """
 
     product: str | None
@@ -53,7 +52,11 @@ class QuoteRow(NamedTuple):
     asked_due: Value = None
     asked_price: float | None = None
     extra: float | None = None
-    is_open: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is an offer that awaits a reply, and is planned on time."""
+        return self.option in map(_OPTIONS.get, OPEN_OFFERS) and self.ready is self.first_ready is None
 
     @property
     def has_terms(self) -> bool:
@@ -78,9 +81,15 @@ def quote_blocks(problem: Problem, plan: Plan, alternatives: Menu | None) -> dic
     blocks: dict[str, list[QuoteRow]] = {order.retailer: [] for order in problem.orders}
     for number, order in enumerate(problem.orders):
         if standing[number] in _OPTIONS:
-            option = "To be confirmed" if standing[number] is Standing.BROKEN else NOT_QUOTED
+            option = "Your offer, not accepted" if order.counter else NOT_QUOTED
+            option = "To be confirmed" if standing[number] is Standing.BROKEN else option
             blocks[order.retailer] += rows_of.get(number) or [_request(problem, order, option)]
-    return dict(sorted(blocks.items(), key=lambda block: not any(row.has_terms for row in block[1])))
+    return dict(sorted(blocks.items(), key=lambda own: (not any(row.has_terms for row in own[1]), is_idle(own[1]))))
+
+
+def is_idle(rows: list[QuoteRow]) -> bool:
+    """Whether a retailer's rows have nothing in them to send."""
+    return all(row.option == NOT_QUOTED for row in rows)
 
 
 def _request(problem: Problem, order: Order, option: str) -> QuoteRow:
@@ -100,11 +109,11 @@ def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing
     order, timeline, first_due = problem.orders[planned.order], problem.timeline, planned.lots[0].due
     has_penalty = order.agreed_with_penalty or (plan.contract is Contract.FWPT and standing is Standing.ACCEPTED)
     *first_ready, ready = (
-        timeline.shown((math.ceil(lot.finish) if timeline.calendar else lot.finish) + order.transit_days)
-        if lot.lateness
-        else None
+        timeline.shown(expected_arrival(problem, planned, lot)) if lot.lateness and lot.to_ship else None
         for lot in planned.lots
     )
+    last_day = order.quote.valid_until if order.quote and standing is Standing.HELD else None
+    last_day = problem.valid_until(first_due) if standing in _NEW else last_day
     return _request(problem, order, _OPTIONS[standing])._replace(
         price=planned.price,
         due=timeline.shown(planned.due),
@@ -116,9 +125,8 @@ def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing
         penalty=(order.tardiness_cost or None) if has_penalty else None,
         ready=ready,
         first_ready=next(iter(first_ready), None),
-        valid_until=timeline.shown(problem.valid_until(first_due)) if standing in _NEW else None,
+        valid_until=None if last_day is None else timeline.shown(last_day),
         extra=planned.extra or None,
-        is_open=standing in OPEN_OFFERS and not planned.lateness,
     )
 
 

@@ -13,9 +13,21 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import COUNT, MONEY, TableColumn
-from dtdp_xl.report.quote_rows import ALTERNATIVE, QuoteRow, quote_blocks
+from dtdp_xl.report.quote_rows import ALTERNATIVE, QuoteRow, is_idle, quote_blocks
 from dtdp_xl.report.wording import Units, price_format
 
+# The columns in their order, by field of `QuoteRow`.
+TITLES = {
+    **{"product": "Product", "option": "Option", "price": "Price", "due": "Due date", "quantity": "Expected quantity"},
+    **{"profit": "Your expected profit", "floor": "Your profit on market terms", "value": "Order value"},
+    **{"first_quantity": "Units in first delivery", "first_due": "First delivery due"},
+    **{"guaranteed": "Guaranteed quantity", "penalty": "Penalty for lateness"},
+    **{"first_ready": "First delivery expected", "ready": "Expected delivery", "valid_until": "Valid until"},
+    **{"order_id": "Order ID", "asked_quantity": "Quantity you asked for", "asked_due": "Date you asked for"},
+    **{"asked_price": "Market price", "extra": "Extra units granted"},
+}
+TEXTS = ("product", "option", "order_id")
+DATES = ("due", "first_due", "first_ready", "ready", "valid_until", "asked_due")
 _ALWAYS = ("product", "option", "price", "due", "quantity", "profit", "floor", "value")
 # Formulas may point at any column, so one that is not shown may have to keep its place, empty and this narrow.
 _HAIRLINE = 0.1
@@ -32,7 +44,7 @@ def listed_alternatives(problem: Problem, plan: Plan) -> Menu | None:
 def quotes_page(problem: Problem, plan: Plan, others: Menu | None, reference: str) -> Page:
     """Every retailer's quote, each starting a printed page. `others` are the alternatives to list."""
     blocks = {retailer: rows for retailer, rows in quote_blocks(problem, plan, others).items() if rows}
-    return _Quotes(problem, reference).page(blocks)
+    return QuoteWriter(problem, reference).page(blocks, folds=True)
 
 
 def quote_pages(solution: Solution, contract: Contract | None = None) -> dict[str, Page]:
@@ -45,33 +57,43 @@ def quote_pages(solution: Solution, contract: Contract | None = None) -> dict[st
     plan = next((one for one in solution.plans if one.contract is contract), None) if contract else solution.quoted
     if not plan:
         return {}
-    quotes = _Quotes(problem, reference_of(problem))
+    quotes = QuoteWriter(problem, reference_of(problem))
     blocks = quote_blocks(problem, plan, listed_alternatives(problem, plan))
     return {retailer: quotes.page({retailer: rows}) for retailer, rows in blocks.items()}
 
 
-class _Quotes:
+class QuoteWriter:
+    """Lays out quotes that bear this reference."""
+
     def __init__(self, problem: Problem, reference: str) -> None:
         self._problem, self._settings, self._reference = problem, problem.settings, reference
         self._units = Units(problem.timeline)
         self._has_transit = problem.arrays.column("transit_days").any()
+        self._has_ordered = any(order.order_quantity for order in problem.orders)
         clock_period = "working day" if problem.timeline.calendar else "time unit"
         self._period = "calendar day" if problem.plant.counts_days else clock_period
 
-    def page(self, blocks: dict[str, list[QuoteRow]]) -> Page:
+    def page(self, blocks: dict[str, list[QuoteRow]], *, folds: bool = False) -> Page:
+        """It `folds` away the retailers to which there is nothing to send."""
         columns = self._columns(blocks)
         widths = [max(column.width + 1, _LEAST_WIDTH) if column else _HAIRLINE for column in columns.values()]
         widths[1] = max(widths[1], len(self._reference) + 3)
         page = Page("Quotes", widths=widths, gridlines=False, landscape=sum(widths) > _WIDEST_PORTRAIT)
         for retailer, rows in blocks.items():
-            if page.rows:
+            if page.rows and not is_idle(rows):
                 page.breaks.append(len(page.rows))
-            self._add_quote(page, retailer, rows, columns)
-        if not blocks:
+            # Folded rows are not printed.
+            with layout.folding(page, when=is_idle(rows) and folds):
+                self._add_quote(page, retailer, rows, columns)
+        if len(page.folded_rows) == len(page.rows):
             layout.add_title(page, "There is nothing left to quote")
         bottom, shown = len(page.rows) - 1, enumerate(columns.values())
         page.styles[:0] = [(Area(0, place, bottom, place), column.style) for place, column in shown if column]
         return page
+
+    def title(self, retailer: str) -> str:
+        sender = f" from {self._settings.company_name}" if self._settings.company_name else ""
+        return f"Quote for {retailer}{sender}"
 
     def _columns(self, blocks: dict[str, list[QuoteRow]]) -> dict[str, TableColumn | None]:
         """By field of `QuoteRow`, those that some row fills. None stands for a column that only keeps its place."""
@@ -80,41 +102,28 @@ class _Quotes:
         values["value"].append(max(map(_total, blocks.values()), default=0.0))
         dates, step = self._units.date_format, self._settings.price_step
         prices = price_format([price for price in values["price"] if price is not None], step)
-        titles = {
-            "product": ("Product", None),
-            "option": ("Option", None),
-            "price": ("Price", prices),
-            "due": ("Due date", dates),
-            "quantity": ("Expected quantity", COUNT),
-            "profit": ("Your expected profit", MONEY),
-            "floor": ("Your profit on market terms", MONEY),
-            "value": ("Order value", COUNT if prices == COUNT else MONEY),
-            "first_quantity": ("Units in first delivery", COUNT),
-            "first_due": ("First delivery due", dates),
-            "guaranteed": ("Guaranteed quantity", COUNT),
-            "penalty": ("Penalty for lateness", price_format(list(filter(None, values["penalty"])), 0.01)),
-            "first_ready": ("First delivery expected", dates),
-            "ready": ("Expected delivery", dates),
-            "valid_until": ("Valid until", dates),
-            "order_id": ("Order ID", None),
-            "asked_quantity": ("Quantity you asked for", COUNT),
-            "asked_due": ("Date you asked for", dates),
-            "asked_price": ("Market price", price_format(list(filter(None, values["asked_price"])), step)),
-            "extra": ("Extra units granted", COUNT),
-        }
+        formats = dict.fromkeys(DATES, dates) | dict.fromkeys(TEXTS) | {"profit": MONEY, "floor": MONEY}
+        formats |= {"price": prices, "value": COUNT if prices == COUNT else MONEY}
+        formats["penalty"] = price_format(list(filter(None, values["penalty"])), 0.01)
+        formats["asked_price"] = price_format(list(filter(None, values["asked_price"])), step)
+        titles = dict(TITLES)
+        # A retailer that has named its quantity need not read it three times.
+        has_open = any(row.is_open for row in rows)
+        if self._has_ordered and has_open and all(row.guaranteed == row.quantity for row in rows):
+            titles["quantity"] = titles.pop("guaranteed")
         used = {name for name in titles if name in _ALWAYS or _is_filled(rows, name)}
         if all(len(_last_days(own)) <= 1 for own in blocks.values()):
             used.discard("valid_until")
         hidden = set() if self._settings.show_retailer_profit else {"profit", "floor"}
-        if not any(values["is_open"]):
+        if not has_open:
             used.discard("guaranteed")
         elif "guaranteed" not in used:
             hidden.add("guaranteed")
         return {
             name: None
             if name in hidden
-            else TableColumn(title, values[name], number_format, is_centred=name == "order_id")
-            for name, (title, number_format) in titles.items()
+            else TableColumn(title, values[name], formats.get(name, COUNT), is_centred=name == "order_id")
+            for name, title in titles.items()
             if name in used | hidden
         }
 
@@ -122,8 +131,7 @@ class _Quotes:
         self, page: Page, retailer: str, rows: list[QuoteRow], columns: dict[str, TableColumn | None]
     ) -> None:
         offers = sum(row.has_terms for row in rows)
-        sender = f" from {self._settings.company_name}" if self._settings.company_name else ""
-        layout.add_title(page, f"Quote for {retailer}{sender}" if offers else f"{retailer}: not quoted")
+        layout.add_title(page, f"{retailer}: not quoted" if is_idle(rows) else self.title(retailer))
         shown = {name for name in columns if name in _ALWAYS or _is_filled(rows, name)}
         titles = [column.title if column and name in shown else None for name, column in columns.items()]
         header = layout.add_row(page, titles, layout.HEADER)
@@ -161,7 +169,8 @@ class _Quotes:
             yield f"Goods {verb} by the morning of the due date."
         if any(row.first_quantity for row in rows):
             yield "Where a first delivery is shown, the rest follows by the due date."
-            yield "A smaller quantity is split in the same proportion, and any extra units come with the rest."
+            yield "Any other quantity that you order is split in the same proportion."
+            yield "Extra units that we grant later come with the rest."
         if any(row.guaranteed and row.is_open for row in rows):
             yield (
                 "We guarantee the quantity shown by its due date, and you may order less at the same price. "

@@ -1,4 +1,7 @@
-"""The Summary sheet. Its figures keep their cells from one solve to the next, so that formulas can point at them."""
+"""The Summary sheet. Its figures keep their cells from one solve to the next, so that formulas can point at them.
+
+So new sections go last, and folding what lies between brings them to the first screen.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,6 +10,7 @@ from functools import partial
 
 from dtdp_xl.advice.verdict.comparison import judged_profit
 from dtdp_xl.cells.page import Area, Page, Style, Value
+from dtdp_xl.model.account import account_of
 from dtdp_xl.model.forecast import StressTest
 from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.settings import Contract
@@ -15,15 +19,20 @@ from dtdp_xl.report.canvas import Canvas
 from dtdp_xl.report.figures import Figure
 from dtdp_xl.report.layout import COUNT, MONEY, TEXT
 from dtdp_xl.report.profit_chart import profit_distributions
-from dtdp_xl.report.verdict import say_split_gain, say_verdict, split_gain
+from dtdp_xl.report.verdict import rests_on_stress_test, say_split_gain, say_verdict, split_gain
 from dtdp_xl.report.wording import CONTRACT_NAMES, WAITING_NOTE, Units, rate_format, say_count, say_status
 
 REFERENCE_LABEL = "Plan reference"
 _VERDICT = Style(bold=True, size=12, fill=layout.HIGHLIGHT.fill, wrap=True, vertical="center")
 _LABEL_WIDTH, _LEAST_FIGURE_WIDTH = 46, 17
-_IN_BOLD = ("Profit", "Manufacturer's expected profit")
-_CHART_ROWS, _CHART_WIDTH = 17, 510.0
-_WITH_QUOTES = {Contract.DTDP: "Plan, Menu and Quotes show", Contract.FWPT: "Baseline and Quotes show"}
+_CHART_ROWS, _CHART_WIDTH = 15, 510.0
+_PAPER_HEIGHT = 700.0
+# The sections that follow the expected profits have always started so many rows below them.
+_ROWS_KEPT_EMPTY = 18
+_WHERE_THE_REST_IS = (
+    "More figures are folded away: press + in the left margin, or 2 above it for all. For the sheets that are hidden, "
+    "such as Menu and the other contract's plan, right-click a tab and choose Unhide."
+)
 
 
 def summary_page(solution: Solution, reference: str) -> Page:
@@ -34,69 +43,69 @@ def summary_page(solution: Solution, reference: str) -> Page:
     width = max(_LEAST_FIGURE_WIDTH, layout.number_width(values, MONEY) + 1)
     page = Page("Summary", widths=[_LABEL_WIDTH, width, width, width], gridlines=False, landscape=False)
 
+    has_errors, verdict = bool(solution.plans[0].forecast), say_verdict(solution)
+
     def add_section(figures_of: Callable[[Plan], Iterable[Figure]]) -> None:
         _add_comparison(page, {plan.contract: list(figures_of(plan)) for plan in solution.plans})
 
     layout.add_title(page, "Summary")
-    layout.add_note(page, say_verdict(solution), _VERDICT)
+    layout.add_note(page, verdict, _VERDICT)
     page.heights[1] += 12
     layout.add_note(page, _say_scope(solution))
-    _add_comparison(page, typed)
-    layout.add_note(page, f"{WAITING_NOTE} The rows from “after waiting” on count them." if solution.fwpt else "")
-    add_section(partial(figures.joint_figures, problem))
-    page.heights[layout.add_row(page, []).top] = 8
-    row = layout.add_row(page, [REFERENCE_LABEL, reference]).top
-    page.styles.append((Area(row, 1, row, 1), Style(align="right")))
-
-    page.breaks.append(len(page.rows))
-    chart_row = _add_forecasts(page, solution)
+    top = len(page.rows)
+    with layout.folding(page):
+        _add_comparison(page, typed)
+        layout.add_note(page, f"{WAITING_NOTE} The rows from “after waiting” on count them." if solution.fwpt else "")
+        add_section(partial(figures.joint_figures, problem))
+        page.heights[layout.add_row(page, []).top] = 8
+        row = layout.add_row(page, [REFERENCE_LABEL, reference]).top
+        page.styles.append((Area(row, 1, row, 1), Style(align="right")))
+        if has_errors:
+            top = len(page.rows)
+            _add_forecasts(page, solution)
+    # A gap, a heading, the profit that the verdict goes by, and two figures that say how sure it is.
+    page.folded_rows -= set(range(top, top + 5))
+    page.styles.append((Area(top + 2, 0, top + 2, 3), Style(bold=True)))
     if solution.stress_test:
-        _add_stress_test(page, solution, solution.stress_test)
-    _add_splits(page, solution)
-    if problem.is_under_way:
-        add_section(partial(figures.season_figures, problem))
-    _add_heading(page, ["How sure the plans are"])
-    for plan in solution.plans:
-        layout.add_note(page, f"{plan.contract.name}: {say_status(plan, problem.settings.gap)}", TEXT)
-    _add_warnings(page, solution)
-    if len(problem.lines) > 1:
-        add_section(partial(figures.line_figures, problem))
-    _add_bottlenecks(page, solution)
-    _add_fill(page, solution)
+        with layout.folding(page, when=not rests_on_stress_test(solution)):
+            _add_stress_test(page, solution, solution.stress_test)
+    with layout.folding(page):
+        _add_splits(page, solution)
+        if problem.is_under_way:
+            add_section(partial(figures.season_figures, problem))
+        _add_heading(page, ["How sure the plans are"])
+        for plan in solution.plans:
+            layout.add_note(page, f"{plan.contract.name}: {say_status(plan, problem.settings.gap)}", TEXT)
+    _add_warnings(page, solution, verdict)
+    with layout.folding(page):
+        if len(problem.lines) > 1:
+            add_section(partial(figures.line_figures, problem))
+        _add_bottlenecks(page, solution)
+    if problem.is_under_way or problem.arrays.progress.shipped.any():
+        has_losses = any(account_of(problem, plan.accepted).written_off for plan in solution.plans)
+        add_section(partial(figures.account_figures, problem, has_losses=has_losses))
+    add_section(partial(figures.brief_figures, problem))
     _add_assumptions(page, solution)
-    if chart_row:
-        _add_chart(page, solution, chart_row)
+    page.heights[layout.add_row(page, []).top] = 8
+    layout.add_note(page, _WHERE_THE_REST_IS)
+    if has_errors:
+        _add_chart(page, solution)
     return page
 
 
 def _say_scope(solution: Solution) -> str:
-    problem, timeline = solution.problem, solution.problem.timeline
-    retailers, on, say_time = (
-        {order.retailer for order in problem.orders},
-        "on" if timeline.calendar else "at",
-        Units(timeline).say_time,
-    )
-    sheets = {Contract.DTDP: "Plan and Menu show", Contract.FWPT: "Baseline shows"}
-    sheets[solution.quoted.contract] = _WITH_QUOTES[solution.quoted.contract]
+    problem, timeline, quoted = solution.problem, solution.problem.timeline, solution.quoted
+    retailers, say_time = {order.retailer for order in problem.orders}, Units(timeline).say_time
+    starts = f"{'started' if timeline.now > timeline.season_start else 'starts'} {'on' if timeline.calendar else 'at'}"
     sentences = [
         f"{say_count(len(problem.orders), 'order')} from {say_count(len(retailers), 'retailer')}, for a season that "
-        f"{'started' if timeline.now > timeline.season_start else 'starts'} {on} {say_time(timeline.season_start)}.",
+        f"{starts} {say_time(timeline.season_start)}.",
         *([f"Today is {say_time(timeline.today)}."] if timeline.today is not None else []),
-        *(f"{sheets[plan.contract]} {CONTRACT_NAMES[plan.contract]}." for plan in solution.plans),
+        f"The quotes follow {CONTRACT_NAMES[quoted.contract]}.",
+        *(f"It is compared with {CONTRACT_NAMES[plan.contract]}." for plan in solution.plans if plan is not quoted),
     ]
-    if (
-        solution.dtdp
-        and solution.fwpt
-        and solution.quoted is solution.dtdp
-        and judged_profit(solution.fwpt) > judged_profit(solution.dtdp)
-    ):
+    if solution.fwpt and quoted is solution.dtdp and judged_profit(solution.fwpt) > judged_profit(quoted):
         sentences.append("To make the quotes under FWPT, set Quote under to fwpt on Settings.")
-    if solution.plans[0].forecast:
-        sentences.append("The verdict goes by the expected profits, which follow the figures as typed.")
-    if problem.assumptions:
-        sentences.append(f"The foot of this sheet lists {say_count(len(problem.assumptions), 'figure')} from Settings.")
-    if solution.warnings:
-        sentences.append(f"See the {say_count(len(solution.warnings), 'warning')} below.")
     return " ".join(sentences)
 
 
@@ -109,28 +118,25 @@ def _add_comparison(page: Page, columns: Mapping[Contract, Sequence[Figure]]) ->
         difference = None
         if dtdp is not None and fwpt is not None and has_difference:
             difference = 0 if math.isclose(dtdp, fwpt, rel_tol=1e-12) else dtdp - fwpt
-        row = layout.add_row(page, [label, dtdp, fwpt, difference], Style(bold=True) if label in _IN_BOLD else None).top
+        row = layout.add_row(page, [label, dtdp, fwpt, difference]).top
         page.styles.append((Area(row, 1, row, 2), Style(number_format)))
         page.styles.append((Area(row, 3, row, 3), Style(f"+{number_format};-{number_format};{number_format}")))
 
 
-def _add_forecasts(page: Page, solution: Solution) -> int | None:
-    """Returns the first of the rows that it leaves empty for the chart."""
+def _add_forecasts(page: Page, solution: Solution) -> None:
     forecasts = {plan.contract: plan.forecast for plan in solution.plans if plan.forecast}
-    if not forecasts:
-        return None
     others = dict(zip(Contract, map(forecasts.get, reversed(Contract)), strict=True))
     _add_comparison(page, {key: list(figures.forecast_figures(own, others[key])) for key, own in forecasts.items()})
-    page.heights[layout.add_row(page, []).top] = 8
-    top = len(page.rows)
+    page.rows += [[] for _ in range(_ROWS_KEPT_EMPTY)]
+
+
+def _add_chart(page: Page, solution: Solution) -> None:
+    """Its points follow it, and are not printed. Nor is the chart, if that would take another sheet of paper."""
+    row = len(page.rows)
     page.rows += [[] for _ in range(_CHART_ROWS)]
-    page.heights |= dict.fromkeys(range(top, len(page.rows)), layout.LINE_HEIGHT)
-    return top
-
-
-def _add_chart(page: Page, solution: Solution, row: int) -> None:
-    """Its points go at the foot of the sheet, and are not printed."""
-    page.print_area = Area(0, 0, len(page.rows) - 1, len(page.widths) - 1)
+    page.heights |= dict.fromkeys(range(row, len(page.rows)), layout.LINE_HEIGHT)
+    shown = (page.heights.get(n, layout.LINE_HEIGHT) for n in range(len(page.rows)) if n not in page.folded_rows)
+    page.print_area = Area(0, 0, (len(page.rows) if sum(shown) <= _PAPER_HEIGHT else row) - 1, len(page.widths) - 1)
     canvas = Canvas(solution.problem, header_row=len(page.rows) + 2)
     height = _CHART_ROWS * layout.LINE_HEIGHT - 5
     page.charts.append(replace(profit_distributions(canvas, solution), row=row, width=_CHART_WIDTH, height=height))
@@ -151,17 +157,6 @@ def _add_stress_test(page: Page, solution: Solution, test: StressTest) -> None:
         f"season by {season}. To plan for that, put Demand error {demand}, Retail price error {price}, Waiting error "
         f"{waiting} and Season error {season} on Settings, and solve again.",
     )
-
-
-def _add_fill(page: Page, solution: Solution) -> None:
-    columns = {plan.contract: list(figures.fill_figures(plan.forecast)) for plan in solution.plans if plan.forecast}
-    if columns:
-        _add_comparison(page, columns)
-        layout.add_note(
-            page,
-            "A DTDP quote guarantees its quantity by its date. A retailer that turns out to want more gets it only "
-            "where there is room.",
-        )
 
 
 def _add_assumptions(page: Page, solution: Solution) -> None:
@@ -188,13 +183,30 @@ def _add_splits(page: Page, solution: Solution) -> None:
     layout.add_note(page, f"FWPT offers no splits, so DTDP was also planned without them. {say_split_gain(solution)}")
 
 
-def _add_warnings(page: Page, solution: Solution) -> None:
-    _add_heading(page, ["Warnings"])
+def _add_warnings(page: Page, solution: Solution, verdict: str) -> None:
+    """Those about the contract that is not quoted are folded, unless the verdict sends the reader to one."""
+    aside = (
+        set()
+        if "warning" in verdict
+        else {
+            text
+            for text in solution.warnings
+            if text.startswith(
+                tuple(f"Under {plan.contract.name}," for plan in solution.plans if plan is not solution.quoted)
+            )
+        }
+    )
     warnings = list(solution.warnings)
     if solution.menu is not None and len(solution.menu) > menu.MAX_MENU_ROWS:
         warnings.append(menu.menu_cut_note(solution.menu))
-    for warning in warnings or ["None."]:
-        layout.add_note(page, warning, replace(TEXT, color=layout.RED) if warnings else TEXT)
+        aside.add(warnings[-1])
+    with layout.folding(page, when=aside.issuperset(warnings)):
+        _add_heading(page, ["Warnings"])
+        if not warnings:
+            layout.add_note(page, "None.", TEXT)
+    for warning in warnings:
+        with layout.folding(page, when=warning in aside):
+            layout.add_note(page, warning, layout.NOTE if warning in aside else replace(TEXT, color=layout.RED))
 
 
 def _add_bottlenecks(page: Page, solution: Solution) -> None:

@@ -46,7 +46,11 @@ def _say_outcome(solution: Solution) -> str:
         sentences += _say_what_favours_fwpt(problem, dtdp, fwpt)
     elif split := say_split_gain(solution):
         sentences.append(split)
-    return " ".join([*sentences, *_say_if_fragile(solution, verdict)])
+    if rests_on_stress_test(solution):
+        sentences.append(
+            "With ordinary errors in the figures, the FWPT plan would earn more: see the stress test on Summary."
+        )
+    return " ".join(sentences)
 
 
 def split_gain(solution: Solution) -> float | None:
@@ -138,12 +142,13 @@ def _say_what_favours_fwpt(problem: Problem, dtdp: Plan, fwpt: Plan) -> Iterator
         yield f"Rounding to the Price step costs DTDP about {say_money(loss)}, so a finer step may turn this verdict."
 
 
-def _say_if_fragile(solution: Solution, verdict: Verdict) -> Iterator[str]:
-    test = solution.stress_test
-    if verdict.leader is Contract.DTDP and test and test.dtdp and test.fwpt:
-        shortfall = test.fwpt.expected_profit - test.dtdp.expected_profit
-        if shortfall > max(test.fwpt.noise_against(test.dtdp), SMALL_LEAD * abs(test.fwpt.expected_profit)):
-            yield "With ordinary errors in the figures, the FWPT plan would earn more: see the stress test on Summary."
+def rests_on_stress_test(solution: Solution) -> bool:
+    """Whether DTDP is ahead only as long as the figures are exact."""
+    dtdp, fwpt, test = solution.dtdp, solution.fwpt, solution.stress_test
+    if not (dtdp and fwpt and test and test.dtdp and test.fwpt) or verdict_of(dtdp, fwpt).leader is Contract.FWPT:
+        return False
+    shortfall = test.fwpt.expected_profit - test.dtdp.expected_profit
+    return shortfall > max(test.fwpt.noise_against(test.dtdp), SMALL_LEAD * abs(test.fwpt.expected_profit))
 
 
 def _say_margin(verdict: Verdict, behind: Plan) -> str:

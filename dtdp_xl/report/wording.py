@@ -109,6 +109,8 @@ def say_status(plan: Plan, gap_asked: float) -> str:
     limit = f"no plan earns more than {say_money(plan.bound)}"
     if plan.interrupted:
         return f"Interrupted, and not proven optimal. It is {within}: {limit}."
+    if plan.gap_is_haste:
+        return f"Broken promises are made as early as they can be. Without that care, {limit}."
     if plan.gap <= gap_asked:
         return f"Proven {within}, which meets the Gap setting: {limit}."
     if plan.has_stalled:

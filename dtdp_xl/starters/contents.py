@@ -10,6 +10,7 @@ from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
 from dtdp_xl.inputs.schema.joined import ASSUMED, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
+from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 
 Starter: TypeAlias = Literal["template", "example", "plant", "thesis"]
@@ -36,9 +37,12 @@ _TEMPLATE_COLUMNS = (
     *("minutes_per_unit", "mean_demand", "std_dev", *_COSTS, *_OPTIONS),
 )
 _PRODUCT_COLUMNS = ("product", "retail_price", "unit_cost", "minutes_per_unit", "setup_hours", "stock")
+_SHIPMENT_COLUMNS = ("retailer", "product", "date", "quantity")
 _SEARCH = {"pricing": "best", "price_step": 0.01, "time_limit": 10, "gap": 0.0001}
 _DATES = dict.fromkeys(("production_start", "season_start", "production_end", "season_end", "today"))
-_FOR_ALL_ORDERS = dict.fromkeys(("cv", "retail_price", "unit_cost", "minutes_per_unit", "tardiness_cost"))
+_FOR_ALL_ORDERS = dict.fromkeys(
+    ("cv", "retail_price", "unit_cost", "minutes_per_unit", "tardiness_cost", "transit_days")
+)
 _DATED_SETTINGS = {
     **_DATES,
     **{"due_dates": "weekly", "due_on_working_days": "yes", "hours_per_day": 8, "working_days": "Mon-Fri"},
@@ -149,7 +153,12 @@ CONTENTS: dict[Starter, Content] = {
         "that the retailer asks for, with a CV on Settings, or your own Mean demand and Std dev. What is the same for "
         "all orders of a product need only be said once, on Products.",
         _TEMPLATE_SETTINGS,
-        {ORDERS: (_TEMPLATE_COLUMNS, ()), PRODUCTS: (_PRODUCT_COLUMNS, ()), **_EMPTY_TABLES},
+        {
+            ORDERS: (_TEMPLATE_COLUMNS, ()),
+            PRODUCTS: (_PRODUCT_COLUMNS, ()),
+            **_EMPTY_TABLES,
+            SHIPMENTS: (_SHIPMENT_COLUMNS, ()),
+        },
     ),
     "example": Content(
         "An invented maker of garden and beach goods runs one moulding line on two shifts. Ten retailers want "
@@ -161,7 +170,6 @@ CONTENTS: dict[Starter, Content] = {
         | {"company_name": "Larkfield Mouldings", "currency": "GBP"},
         {
             ORDERS: (_DATED_COLUMNS, _EXAMPLE_ORDERS),
-            **_EMPTY_TABLES,
             CALENDAR: (("date", "to", "hours", "note"), _EXAMPLE_DAYS),
             SEASON: (_EMPTY_TABLES[SEASON][0], _EXAMPLE_SEASON),
         },
@@ -203,8 +211,11 @@ GUIDE = (
     "For several production lines, add the sheets Lines and Routing, as in the plant example.",
     "If your orders are in an export, open that instead and press Set up, or run: dtdp-xl setup EXPORT",
     "To solve, press Solve on the DTDP tab, or save the workbook and run: dtdp-xl solve BOOK.xlsx",
-    "When the plan is right, press Send quotes. The offers go on a sheet called Replies, where you choose each "
-    "retailer's answer. Then set Today on Settings and solve again: what was promised is kept.",
+    "Read Summary, then Plan. To do says whom to contact, and Work is for the shop floor.",
+    "When the plan is right, press Quote files for a file to mail to each retailer on To do, and Send quotes to record "
+    "the offers. They go on a sheet called Replies, where you choose each retailer's answer.",
+    "Each week, list what has left on a sheet called Shipments (Retailer, Product, Date, Quantity), set Today on "
+    "Settings and solve again: what was promised is kept.",
     "The results compare two contracts. DTDP quotes each retailer a price and a due date, with a discount for a "
     "later date. FWPT charges the market price and pays a penalty for lateness.",
 )

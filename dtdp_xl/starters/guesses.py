@@ -43,8 +43,12 @@ _SIGNS: dict[str, tuple[Callable[[Cell], bool], tuple[str, ...]]] = {
     "requested_date": (_is_date, ("req|wunsch|wanted|need|istenen", "due|deliver|liefer|teslim|livraison", "ship", "")),
     "order_quantity": (is_number, ("open(qty|quant)|order(ed)?(qty|quant)", "qty|quant|menge|miktar|cantidad|units")),
     "market_price": (is_number, ("(unit|net|einzel)(price|preis)", "price|preis|fiyat|prix|precio|rate$")),
+    "order_id": (
+        _is_name,
+        ("^(sales)?(order|doc|document)(no|nr|number)?$", "^(auftrag|beleg|siparis)s?(nr|no|nummer)?$"),
+    ),
     "retailer": (_is_name, ("(cust|client|kunde).*name", "cust|client|kunde|musteri|soldto|debitor|buyer|account")),
-    "product": (_is_name, ("item|product|produ[ik]t|arti[ck]|material|sku|part(n|$)|urun|stock", "descr")),
+    "product": (_is_name, ("item|product|produ[ik]t|arti[ck]|^artn[or]|material|sku|part(n|$)|urun|stock", "descr")),
 }
 
 

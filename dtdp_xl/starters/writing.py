@@ -94,6 +94,7 @@ def _write_table(book: Any, sheet: Sheet, fields: Sequence[Field], rows: Sequenc
 def _write_settings(book: Any, values: Mapping[str, Any], *, dated: bool) -> None:
     page = _add_sheet(book, SETTINGS.name)
     page.hide_gridlines(2)
+    page.set_portrait()
     for number, width in enumerate((24, 24, 100)):
         page.set_column(number, number, width)
     line = {"valign": "vcenter", "bottom": 1, "bottom_color": "#C4C9D0"}
@@ -122,12 +123,12 @@ def _write_settings(book: Any, values: Mapping[str, Any], *, dated: bool) -> Non
 def _write_guide(book: Any, about: str) -> None:
     page = _add_sheet(book, "Guide")
     page.hide_gridlines(2)
-    page.set_column(0, 0, 110)
+    page.set_column(0, 0, 100)
     page.set_row(0, 28)
     title = book.add_format({"bold": True, "font_size": 14, "font_color": f"#{NAVY}", "valign": "top"})
     page.write_string(0, 0, "Prices and due dates for a season", title)
     for row, text in enumerate((about, *GUIDE), 1):
-        page.set_row(row, text_height(text, 110) + 8)
+        page.set_row(row, text_height(text, 100) + 8)
         page.write_string(row, 0, text, book.add_format({"text_wrap": True, "valign": "top"}))
 
 

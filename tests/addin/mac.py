@@ -201,7 +201,11 @@ class Reference:
             value = [texts[start : start + width] for start in range(0, len(texts), width)] if texts[1:] else texts[0]
         else:
             value = to_python(owner.vba_get(_member(self._term)), lambda _: k.missing_value, _outward)
-        if prefix := _KEYWORDS.get(self._term):
+        if (
+            prefix := "sheet_"
+            if (self._term, owner.vba_type_name) == ("visible", "Worksheet")
+            else _KEYWORDS.get(self._term)
+        ):
             return next(getattr(k, name) for name, n in _NUMBERS.items() if name.startswith(prefix) and n == value)
         if self._term == "value2" and value is k.missing_value:
             raise ExcelCrashed

@@ -152,6 +152,7 @@ def part(owner, name):
     makers = {
         "charts": lambda: Items(lambda *box: Recorded("ChartObject", box=box, chart=_Chart(), name=next(_CHART_NAMES))),
         "breaks": list,
+        "groups": dict,
         "autosave": lambda: [False],
         "setup": lambda: _PageSetup(owner.vba_get("Application")),
     }
@@ -214,6 +215,24 @@ def _paste_special(cells, what, *rest, paste=Range._vba_members["pastespecial"])
     return EMPTY
 
 
+def _rows_or_columns(cells):
+    """Excel gives an outline level only to whole rows or whole columns."""
+    ends = re.fullmatch(r"\$(\d+):\$(\d+)|\$([A-Z]+):\$([A-Z]+)", cells.vba_get("Address"))
+    if not ends:
+        raise VBARuntimeError(1004, "Unable to use the OutlineLevel property")
+    kind = "Row" if ends[1] else "Column"
+    first = int(cells.vba_get(kind))
+    return [(kind, first + step) for step in range(int(cells.vba_get(f"{kind}s").vba_get("Count")))]
+
+
+def _outline_level(cells):
+    return part(cells.sheet, "groups").get(_rows_or_columns(cells)[0], 1)
+
+
+def _set_outline_level(cells, level):
+    part(cells.sheet, "groups").update(dict.fromkeys(_rows_or_columns(cells), int(level)))
+
+
 def _application_of(cells):
     return cells.vba_get("Application")
 
@@ -227,6 +246,8 @@ def _describe(app, macro, description, category, helps):
 _add(Worksheet, "ChartObjects", _chart_objects, parameters=("Index",))
 _add(Worksheet, "PageSetup", lambda sheet: part(sheet, "setup"))
 _add(Range, "PageBreak", None, lambda cells, _: part(cells.sheet, "breaks").append(int(cells.vba_get("Row"))))
+_add(Range, "OutlineLevel", _outline_level, _set_outline_level)
+_add(Range, "ClearOutline", lambda cells: part(cells.sheet, "groups").clear())
 _add(Worksheet, "ResetAllPageBreaks", lambda sheet: part(sheet, "breaks").clear())
 _add(Worksheet, "DisplayPageBreaks", lambda sheet: False, lambda sheet, value: None)
 _add(Worksheet, "PivotTables", lambda sheet: Items(None))

@@ -60,7 +60,7 @@ def test_the_ribbon_is_linked_and_every_action_exists(addins, system):
         links = ElementTree.fromstring(package.read("_rels/.rels"))
         (target,) = (link.get("Target") for link in links if link.get("Type").endswith("/ui/extensibility"))
         buttons = ElementTree.fromstring(package.read(target)).findall(".//{*}button")
-    labels = ["Solve", "Check inputs", "What-if", "Send quotes"]
+    labels = ["Solve", "Check inputs", "What-if", "Send quotes", "Quote files"]
     labels += ["Set up", "Reuse settings", "New workbook", "Load example", "Help", "Self-test"]
     assert [button.get("label") for button in buttons] == labels
     modules = read_back(addins[system])

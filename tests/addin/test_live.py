@@ -287,6 +287,21 @@ def test_follows_the_ownership_rule(excel, book):
     assert [excel.sheet(name).value("A1") for name in ("Menu", "Sent", "Sweep", "Quotes")] == [None, 1, 5, 2]
 
 
+def test_folds_and_hides_and_leaves_a_sheet_as_the_user_has_it(excel, book):
+    def state(sheet, *parts):
+        return [excel.evaluate(f'Worksheets("{sheet}").{part}') for part in parts]
+
+    live, menu = opened(excel, book), Page("Menu", [[1]], is_hidden=True)
+    folded = Page("Summary", [[1, 2, 3]] * 4, widths=[9, 9, 9], folded_rows={1, 2}, folded_columns={1})
+    parts = [f"{whole}.{name}" for whole in ("Rows(3)", "Columns(2)", "Rows(4)") for name in ("Hidden", "OutlineLevel")]
+    for _ in range(2):
+        assert live.write_pages([folded, menu]) == []
+        assert (state("Summary", *parts), state("Menu", "Visible")) == ([True, 2, True, 2, False, 1], [0])
+    excel.do('Worksheets("Menu").Visible = True')
+    assert live.write_pages([Page("Summary", folded.rows), menu]) == []
+    assert (state("Summary", *parts), state("Menu", "Visible")) == ([False, 1] * 3, [-1])
+
+
 def test_takes_over_the_sheets_of_a_solved_file(excel, book, tmp_path):
     file.write_pages([Page("Summary", [[1]])], tmp_path / "solved.xlsx", book)
     opened(excel, tmp_path / "solved.xlsx").write_pages([Page("Summary", [[2]])])

@@ -47,6 +47,22 @@ def test_quotes_are_recorded_and_replies_are_honoured(excel, book):
     assert lost in [cell for row in excel.sheet("Changes").rows() for cell in row]
 
 
+def test_quote_files_go_beside_the_workbook_or_else_to_documents(excel, book, tmp_path, monkeypatch):
+    excel.open_workbook(book)
+    assert "Solve it" in press(excel, "DtdpQuoteFiles")[0]
+    press(excel, "DtdpSolve")
+    (message,) = press(excel, "DtdpQuoteFiles")
+    (folder,) = tmp_path.glob("book quotes Q-*")
+    titles = {openpyxl.load_workbook(path).active["A1"].value for path in folder.iterdir()}
+    assert titles == {f"Quote for {name}" for name in table(excel, "To do", 2)} != set()
+    assert str(folder) in message
+
+    (documents := tmp_path / "Documents").mkdir()
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    excel.workbook.path = ""
+    assert str(documents) in press(excel, "DtdpQuoteFiles")[0]
+
+
 def test_quotes_of_a_file_solved_elsewhere_are_sent_unless_its_inputs_changed(excel, book):
     quoting_fwpt = openpyxl.load_workbook(book)
     quoting_fwpt["Settings"].append(["Quote under", "fwpt"])

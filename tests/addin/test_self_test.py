@@ -50,6 +50,7 @@ def test_doctor_runs_the_checklist_and_touches_nothing_of_the_users(excel, capsy
     assert set(found.values()) == {"ok"}
     assert {"Excel starts Python", "Reading", "Solve", "Charts", "Save and reopen", "Functions"} < found.keys()
     assert {"Print setup", "Send quotes", "Set up", "Reuse settings", "Link to the add-in"} < found.keys()
+    assert {"Folds and hidden sheets", "Quote files"} < found.keys()
     report = excel.host.self_test_report.read_text("utf-8")
     assert [word for word in ("Acme", "book.xlsx", str(excel.host.home)) if word in report] == []
     assert ([one.name for one in excel.workbooks()], excel.messages) == (["book.xlsx"], [])

@@ -11,6 +11,7 @@ import xlsxwriter
 from openxml_audit import OpenXmlValidator
 
 from dtdp_xl.books.adapters import open_book
+from dtdp_xl.books.common import wanted
 from dtdp_xl.books.file.book import read_grids, write_pages
 from dtdp_xl.cells.additions import uncovered
 from dtdp_xl.cells.page import Area, Page, Style
@@ -200,6 +201,33 @@ def test_a_page_with_several_print_areas_repeats_its_header_and_names(tmp_path, 
     assert (sheet.print_title_rows, sheet.print_title_cols) == ("$3:$3", "$A:$B")
 
 
+def test_rows_and_columns_are_folded(tmp_path, write):
+    page = Page("Plan", [[1, 2, 3]] * 4, widths=[9, 9, 9], folded_rows={1, 2}, folded_columns={1})
+    sheet = write(plain_book(tmp_path / "book.xlsx"), page)["Plan"]
+    rows, columns = [sheet.row_dimensions[n] for n in (1, 2, 3, 4)], [sheet.column_dimensions[n] for n in "ABC"]
+    assert [(one.hidden, one.outlineLevel) for one in rows + columns] == [(n, n) for n in (0, 1, 1, 0, 0, 1, 0)]
+    assert (sheet.sheet_format.outlineLevelRow, sheet.sheet_format.outlineLevelCol) == (1, 1)
+    found = OpenXmlValidator().validate(tmp_path / "book.xlsx").errors
+    assert [error for error in found if error.severity.value != "warning" and "styles" not in error.part_uri] == []
+
+
+def test_a_sheet_is_hidden_once_and_then_stays_as_the_user_has_it(tmp_path, write):
+    def hidden_after(*hidden, pages=("Summary", "Plan", "Menu", "Charts")):
+        book = write(path, *(Page(name, [[1]], is_hidden=name in hidden) for name in pages))
+        assert [sheet for sheet in book if sheet.sheet_view.tabSelected] in ([], [book.active])
+        return [sheet.title for sheet in book if sheet.sheet_state != "visible"], book.active.title
+
+    path = plain_book(tmp_path / "book.xlsx")
+    assert hidden_after("Menu") == (["Menu"], "Orders")
+    book = openpyxl.load_workbook(path)
+    book["Menu"].sheet_state, book["Charts"].sheet_state = "visible", "hidden"
+    book["Orders"].sheet_view.tabSelected, book["Plan"].sheet_view.tabSelected, book.active = False, True, book["Plan"]
+    book.save(path)
+    assert hidden_after("Menu") == (["Charts"], "Plan")
+    assert hidden_after("Menu", "Plan") == (["Plan", "Charts"], "Summary")
+    assert hidden_after(pages=("Summary", "Plan", "Charts")) == (["Charts"], "Summary")
+
+
 def test_a_rewritten_sheet_keeps_its_code_name(tmp_path, write):
     path = plain_book(tmp_path / "book.xlsx")
     write_pages([Page("Summary")], path, path)
@@ -240,9 +268,10 @@ def test_a_broken_result_sheet_refuses_no_book(tmp_path):
     assert len(read_grids(path)[0].rows) == len(ORDERS)
 
 
-def test_a_result_too_large_to_read_back_refuses_no_book():
+def test_a_result_too_large_to_read_back_refuses_no_book(monkeypatch):
+    monkeypatch.setattr(wanted, "MAX_ROWS", 100)
     tables = {"Orders": ORDERS, "Settings": SETTINGS}
-    open_book(tables).write_pages([Page("Summary", [["profit"]]), Page("Plan", [["row"]] * 100_001)])
+    open_book(tables).write_pages([Page("Summary", [["profit"]]), Page("Plan", [["row"]] * 101)])
     assert pages_in(tables) == {"Summary": ("Summary", "profit"), "Plan": ("Plan", None)}
 
 

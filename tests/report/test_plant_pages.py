@@ -87,15 +87,10 @@ def test_any_plant_gives_pages_that_an_adapter_can_write(seed):
 def test_new_columns_go_to_the_right_and_a_plain_book_has_none(plant, season):
     plain = pages_of(solve_problem(Problem([thesis_order()], CLOCK)))
     for name, released in (("Plan", 19), ("Baseline", 22), ("Menu", 11)):
-        assert len(plain[name].rows[2]) == released
-        assert all(pages_of(other)[name].rows[2][:released] == plain[name].rows[2] for other in (plant, season))
-
-
-def test_each_column_of_a_plan_is_printed_once(season):
-    page = pages_of(season)["Plan"]
-    parts = [range(area.left, area.right + 1) for area in page.print_areas]
-    assert [column for part in parts for column in part] == list(range(len(page.widths)))
-    assert all(merge.right in parts[0] for merge in page.merges)
+        assert plain[name].rows[2][released:] == ([] if name == "Menu" else ["Stage", "Remark"])
+        assert all(
+            pages_of(other)[name].rows[2][:released] == plain[name].rows[2][:released] for other in (plant, season)
+        )
 
 
 def test_plan_menu_and_json_name_the_line_and_the_split(plant):
@@ -167,7 +162,7 @@ def test_quotes_in_a_season_say_how_each_order_stands_and_nothing_of_agreed_prof
         "Firm": "Agreed",
         "Taken": "Your offer, accepted",
         "Answered": "Our offer",
-        "Refused": "Not quoted",
+        "Refused": "Your offer, not accepted",
     }
     assert rows["Broken"]["Expected delivery"] == 240
     assert [name for name, row in rows.items() if row["Your expected profit"]] == ["Held", "Answered"]

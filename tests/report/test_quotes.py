@@ -128,7 +128,9 @@ def test_a_retailers_page_holds_its_own_block_alone(solution):
     pages, whole = quote_pages(solution), next(page for page in result_pages(solution) if page.name == "Quotes")
     assert set(pages) == {order.retailer for order in solution.problem.orders}
     assert [row[:8] for page in pages.values() for row in page.rows] == [row[:8] for row in whole.rows]
-    assert whole.breaks == list(accumulate(len(page.rows) for page in pages.values()))[:-1]
+    sent = [len(page.rows) for page in pages.values() if page.rows[0][0].startswith("Quote for")]
+    assert whole.breaks == list(accumulate(sent))[:-1]
+    assert whole.folded_rows == set(range(sum(sent), len(whole.rows)))
     for retailer, page in pages.items():
         text = " ".join(cell for row in page.rows for cell in row if isinstance(cell, str))
         assert [name for name in pages if name in text] == [retailer]
@@ -190,7 +192,7 @@ def test_what_was_asked_stands_beside_what_is_offered():
     problem = Problem([thesis_order(**asked)], Timeline(0, 50, 250, 2050, (250,)))
     row, *_ = quote_table(solve_problem(problem, ["dtdp"]))
     assert [row[title] for title in ("Quantity you asked for", "Date you asked for", "Market price")] == [87, 50, 0.75]
-    assert [row[title] for title in ("Expected quantity", "Due date", "Price")] == [80, 250, 0.72]
+    assert [row[title] for title in ("Guaranteed quantity", "Due date", "Price")] == [80, 250, 0.72]
 
 
 def test_a_late_delivery_is_expected_after_its_transit():

@@ -22,6 +22,7 @@ Public Function DtdpBridge(action, Optional subject) As String
         Case "asked variations": result = AskedVariations
         Case "asked file": result = AskedFile
         Case "name if open": result = NameIfOpen(subject)
+        Case "folder": result = Workbooks(subject).Path
         Case "paint": PaintRanges subject
         Case "ready": Ready
         Case "open copy": OpenCopy subject

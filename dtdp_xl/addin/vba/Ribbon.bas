@@ -26,6 +26,10 @@ Public Sub DtdpSendQuotes(control As IRibbonControl)
     If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('send_quotes')"
 End Sub
 
+Public Sub DtdpQuoteFiles(control As IRibbonControl)
+    If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('quote_files')"
+End Sub
+
 Public Sub DtdpSetUp(control As IRibbonControl)
     If HasBook() Then RunPython "from dtdp_xl.addin.macros import run; run('set_up')"
 End Sub

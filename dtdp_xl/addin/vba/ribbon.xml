@@ -11,6 +11,8 @@
                   supertip="Tries several values of one or two inputs, and writes both contracts' profit to a Sweep sheet."/>
           <button id="dtdpSendQuotes" label="Send quotes" size="large" imageMso="FileSendAsAttachment" onAction="Ribbon.DtdpSendQuotes"
                   supertip="Records the offers on Quotes as new rows of the Replies sheet, where you enter each answer. It mails nothing."/>
+          <button id="dtdpQuoteFiles" label="Quote files" size="large" imageMso="FileSaveAs" onAction="Ribbon.DtdpQuoteFiles"
+                  supertip="Writes a file to mail to each retailer on To do, in a folder beside this workbook. It solves nothing again."/>
         </group>
         <group id="dtdpStart" label="Start">
           <button id="dtdpSetUp" label="Set up" size="large" imageMso="ImportExcel" onAction="Ribbon.DtdpSetUp"

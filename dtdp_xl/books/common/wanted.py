@@ -5,14 +5,18 @@ from dataclasses import replace
 
 from dtdp_xl.books.common.grid_builder import MAX_ORDER_ROWS, MAX_ROWS, RowLimit
 from dtdp_xl.cells.grid import Grid
-from dtdp_xl.cells.ownership import READ_BACK_PAGES, our_sheets
+from dtdp_xl.cells.ownership import our_sheets
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, vital_sheets, wanted_sheets
 
 
 def read_wanted(
-    read: Callable[[str, int], Grid], titles: Collection[str], names: Mapping[str, str], needed: Collection[Sheet]
+    read: Callable[[str, int], Grid],
+    titles: Collection[str],
+    names: Mapping[str, str],
+    needed: Collection[Sheet],
+    reads_back: Collection[str],
 ) -> list[Grid]:
     """A grid for every sheet, from `read(title, most_rows)`. `names` are the workbook's, among them our markers."""
     pages = {title: page for page, title in our_sheets(titles, names).items()}
@@ -20,7 +24,7 @@ def read_wanted(
     inputs = vital_sheets([title for title in titles if title not in pages])
 
     def grid_of(title: str) -> Grid:
-        most_rows = MAX_ORDER_ROWS if pages.get(title) in READ_BACK_PAGES else row_limit(title)
+        most_rows = MAX_ROWS if pages.get(title) in reads_back else row_limit(title)
         try:
             return read(title, most_rows) if most_rows else Grid(title, {})
         except DtdpError:

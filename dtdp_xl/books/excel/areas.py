@@ -1,7 +1,7 @@
 """Many small areas as few calls to Excel."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from itertools import pairwise
 from typing import TypeVar
 
@@ -47,6 +47,12 @@ def batched(areas: Iterable[tuple[Area, Setting]]) -> Iterator[tuple[str, Settin
         else:
             batch.append(area.address)
     return ((addresses, setting) for setting, batch in batches.items() for addresses in batch)
+
+
+def runs(numbers: Set[int]) -> list[tuple[int, int]]:
+    """The first and the last of each unbroken stretch."""
+    firsts, lasts = (sorted(number for number in numbers if number + step not in numbers) for step in (-1, 1))
+    return list(zip(firsts, lasts, strict=True))
 
 
 def halves(area: Area) -> tuple[Area, ...]:

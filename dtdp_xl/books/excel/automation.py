@@ -46,6 +46,7 @@ class Constant(Enum):
     MIDDLE = -4108, "vertical_alignment_center"
     BOTTOM = -4107, "vertical_alignment_bottom"
     VISIBLE = -1, "sheet_visible"
+    HIDDEN = 0, "sheet_hidden"
     PORTRAIT = 1, "portrait"
     LANDSCAPE = 2, "landscape"
     PAGE_BREAK = -4135, "page_break_manual"

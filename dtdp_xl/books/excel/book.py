@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from itertools import count
 from typing import Any
 
 from dtdp_xl.books.common.refusals import refuse_newer_version, would_erase
 from dtdp_xl.books.common.wanted import read_wanted
 from dtdp_xl.books.excel.addition import LiveAddition, unprotected
-from dtdp_xl.books.excel.automation import ExcelError, Painter
+from dtdp_xl.books.excel.automation import Constant, ExcelError, Painter
 from dtdp_xl.books.excel.painting import cell_looks, empty_sheet, refused_looks, sheet_looks, show_cell, write_values
 from dtdp_xl.books.excel.reading import read_grid
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of, automation_of, date_system
@@ -19,9 +20,9 @@ from dtdp_xl.cells.page import MOST_ROWS, Page
 from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
 
 
-def open_book(book: Any) -> "LiveBook":
+def open_book(book: Any, reads_back: Collection[str] = ownership.READ_BACK_PAGES) -> "LiveBook":
     """An `xlwings.Book` as a `Book`."""
-    return LiveBook(book)
+    return LiveBook(book, reads_back=reads_back)
 
 
 class LiveBook:
@@ -31,18 +32,27 @@ class LiveBook:
     """
 
     def __init__(
-        self, book: Any, progress: Callable[[str], None] = lambda _: None, painter: Painter | None = None
+        self,
+        book: Any,
+        progress: Callable[[str], None] = lambda _: None,
+        painter: Painter | None = None,
+        reads_back: Collection[str] = ownership.READ_BACK_PAGES,
     ) -> None:
-        self._book, self._progress = book, progress
+        self._book, self._progress, self._reads_back = book, progress, reads_back
         self._excel = automation_of(book)
         self._excel.painter = painter
 
     def read_grids(self) -> list[Grid]:
-        """A grid for every sheet. Only the input sheets, and ours that say what was last solved, have their cells."""
+        """A grid for every sheet. Only the input sheets, and ours that are read back, have their cells."""
         with self._excel.refusals("the workbook was read"):
             names, titles = self._our_names(), [sheet.name for sheet in self._book.sheets]
             refuse_newer_version(names)
-            return read_wanted(lambda title, _: read_grid(self.sheet(title)), titles, names, NEEDED_SHEETS)
+            ours = ownership.our_sheets(titles, names).values()
+
+            def read(title: str, _most_rows: int) -> Grid:
+                return read_grid(self.sheet(title), is_result=title in ours)
+
+            return read_wanted(read, titles, names, NEEDED_SHEETS, self._reads_back)
 
     def check_writable(self, pages: Collection[str]) -> None:
         """Refuse now what would fail after a long solve."""
@@ -84,10 +94,17 @@ class LiveBook:
             with self._at_rest():
                 self._write_whole(whole, targets, ours)
                 refused = [message for addition in additions for message in addition.make()]
-                for page in (page for page in whole if page.rows or page in pages):
+                hides = ownership.sheets_to_hide(owned, ours, names)
+                for page in whole:
                     self._progress(f"laying out {page.name}")
                     live = self.sheet(targets[page.name])
-                    refused += refused_looks(targets[page.name], [*cell_looks(live, page), *sheet_looks(live, page)])
+                    looks = [*cell_looks(live, page), *sheet_looks(live, page)] if page.rows or page in pages else []
+                    # Its view can be set only while it is shown. The first page stays so, to be looked at.
+                    if page is not pages[0] and hides.get(page.name, not live.sheet.visible):
+                        looks.append(("hiding", partial(self._excel.set, live.sheet.api, "Visible", Constant.HIDDEN)))
+                    refused += refused_looks(targets[page.name], looks)
+                for name, target in ownership.workbook_names(owned, names).items() if owned else ():
+                    self._define(name, target)
         new = pages[0].new_rows
         self.show(targets[pages[0].name], address(*new.area[:2]) if new else "A1")
         return refused
@@ -123,8 +140,6 @@ class LiveBook:
                     self._book.sheets[draft].name = targets[page.name]
                     if not page.is_addition:
                         self._mark(page.name, targets[page.name])
-        if not all(page.is_addition for page in pages):
-            self._define(ownership.FORMAT_NAME, str(ownership.FORMAT_VERSION))
 
     def _take_over(self, title: str, draft: str) -> None:
         """An earlier sheet stays in place and takes the draft's cells, so formulas that point at it keep working."""
@@ -144,7 +159,7 @@ class LiveBook:
 
     def _our_names(self) -> dict[str, str]:
         """A copied sheet has names of its own with these spellings, but those start with its title."""
-        prefixes = ownership.MARKER_PREFIX, ownership.FORMAT_NAME
+        prefixes = ownership.MARKER_PREFIX, ownership.FORMAT_NAME, ownership.HIDDEN_NAME
         return {text: name.refers_to for name in self._book.names if (text := name.name).startswith(prefixes)}
 
     @contextmanager

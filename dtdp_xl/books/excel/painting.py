@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from dtdp_xl.books.common.page_cells import TALLEST_ROW, cut_to_fit
-from dtdp_xl.books.excel.areas import batched, flattened, halves
+from dtdp_xl.books.excel.areas import batched, flattened, halves, runs
 from dtdp_xl.books.excel.automation import Automation, Colour, Constant, ExcelError, as_number
 from dtdp_xl.books.excel.charts import draw_chart
 from dtdp_xl.books.excel.sheet import LiveSheet, area_of
@@ -84,6 +84,7 @@ def cell_looks(live: LiveSheet, page: Page, kept: Sequence[Area] = ()) -> Iterat
 def sheet_looks(live: LiveSheet, page: Page) -> Iterator[Look]:
     """Those that are for a sheet that is all the page's."""
     yield "layout", partial(_lay_out, live, page)
+    yield "folds", partial(_fold, live, page)
     yield "view", partial(_set_view, live, page)
     yield from ((f"chart “{chart.title}”", partial(draw_chart, live, chart)) for chart in page.charts if chart.series)
     yield "print setup", partial(_set_printing, live, page)
@@ -187,6 +188,16 @@ def _lay_out(live: LiveSheet, page: Page) -> None:
     if page.filter:
         # Through COM it takes a field, and with no criterion it hides nothing.
         live.excel.call(live.cells(page.filter), "AutoFilter", Field=1)
+
+
+def _fold(live: LiveSheet, page: Page) -> None:
+    excel = live.excel
+    excel.call(live.sheet.api, "Cells.ClearOutline")
+    rows = [Area(first, 0, last, 0) for first, last in runs(page.folded_rows)]
+    columns = [Area(0, first, 0, last) for first, last in runs(page.folded_columns)]
+    for areas, whole in ((rows, "EntireRow"), (columns, "EntireColumn")):
+        for area in areas:
+            excel.set_each(excel.part(live.cells(area), whole), {"OutlineLevel": 2, "Hidden": True})
 
 
 def _set_view(live: LiveSheet, page: Page) -> None:

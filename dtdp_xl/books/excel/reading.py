@@ -15,18 +15,18 @@ from dtdp_xl.limits import MAX_CELLS
 _CELLS_AT_ONCE = 200_000
 
 
-def read_grid(live: LiveSheet) -> Grid:
-    """The whole sheet, with unsaved edits."""
+def read_grid(live: LiveSheet, *, is_result: bool = False) -> Grid:
+    """The whole sheet, with unsaved edits. Of a result, Excel is not asked what is merged or hidden."""
     area = filled_area(live)
     values = read_cells(live, area)
-    merged = merged_down(live, area, values)
+    merged = {} if is_result else merged_down(live, area, values)
     rows: dict[int, Sequence[Cell]] = {}
     for number, cells in enumerate(values, area.top):
         while cells and cells[-1] is None:
             cells.pop()
         if cells:
             rows[number] = [*[None] * area.left, *cells]
-    hidden = rows.keys() & live.excel.hidden_rows(live.sheet, area)
+    hidden = rows.keys() & (() if is_result else live.excel.hidden_rows(live.sheet, area))
     return Grid(live.sheet.name, rows, frozenset(hidden), merged)
 
 

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +16,7 @@ from dtdp_xl.books.file.write.atomic import SaveError, atomic_save, check_writab
 from dtdp_xl.books.file.write.reply_guard import names_for_copy, refuse_to_lose_replies
 from dtdp_xl.books.ooxml.graft import WORKBOOK_TYPES, graft
 from dtdp_xl.cells.grid import Grid
+from dtdp_xl.cells.ownership import READ_BACK_PAGES
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
@@ -34,22 +35,22 @@ class FileBook:
     """Reads `source`, and saves it with the pages added as `out`, which may be `source` itself.
 
     Without a source, or with one whose format cannot take our sheets, `out` is a new workbook. A CSV is the first of
-    the `needed` sheets. Without `reads_back`, our own sheets come empty, which is quicker. `warnings` are those of the
-    last reading.
+    the `needed` sheets. Our own sheets come empty, which is quicker, but for the pages in `reads_back`. `warnings` are
+    those of the last reading.
     """
 
     source: File | None
     out: File | None = None
     encoding: str | None = None
     needed: Sequence[Sheet] = NEEDED_SHEETS
-    reads_back: bool = True
+    reads_back: Collection[str] = READ_BACK_PAGES
     warnings: list[str] = field(default_factory=list)
 
     def read_grids(self) -> list[Grid]:
         source = self._opened()
         if source is None:
             return []
-        grids, self.warnings = read_file(source, self.needed[0], self.encoding, self.needed, read_back=self.reads_back)
+        grids, self.warnings = read_file(source, self.needed[0], self.encoding, self.needed, reads_back=self.reads_back)
         return grids
 
     def write_pages(self, pages: Sequence[Page]) -> list[str]:

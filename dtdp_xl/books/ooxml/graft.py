@@ -46,16 +46,20 @@ def graft(pages: Sequence[Page], source: Package | None, suffix: str, hidden_nam
     book = _Workbook(source)
     book.edit.set_type(book.part, WORKBOOK_TYPES[suffix])
     titles, names = [sheet.title for sheet in book.sheets], global_names(book.root)
-    owned = ownership.pages_to_own(pages, ownership.our_sheets(titles, names))
+    ours = ownership.our_sheets(titles, names)
+    owned = ownership.pages_to_own(pages, ours)
     chosen = ownership.titles_for([page.name for page in owned], titles, names)
     book.clear([sheet for sheet in book.sheets if sheet.title in chosen.values()])
     for page in pages:
         if page.is_addition:
             book.add(page)
+    hides = {chosen[page]: is_hidden for page, is_hidden in ownership.sheets_to_hide(owned, ours, names).items()}
+    book.leave({title for title in hides if hides[title]}, [chosen[page.name] for page in owned if not page.is_hidden])
     for page in owned:
         book.draw(page, chosen[page.name])
         book.define(ownership.marker_name(page.name), ownership.marker_target(chosen[page.name]))
-    for name, target in {ownership.FORMAT_NAME: str(ownership.FORMAT_VERSION), **hidden_names}.items():
+    book.hide(hides)
+    for name, target in {**ownership.workbook_names(owned, names), **hidden_names}.items():
         book.define(name, target)
     # The user's formulas may point at our sheets, and their cached values are now out of date.
     child_in_order(book.root, "calcPr", (*_BEFORE_NAMES, "definedNames")).set("fullCalcOnLoad", "1")
@@ -78,8 +82,27 @@ class _Workbook:
         self.sheets = sheets_of(self._package, self.root)
         self._dates, self._styles = date_system(self.root), StyleSheet(self._style_tree())
         self._names = child_in_order(self.root, "definedNames", _BEFORE_NAMES)
-        view = child_in_order(child_in_order(self.root, "bookViews", _BEFORE_VIEWS), "workbookView", ())
-        self._active = int(view.get("activeTab", 0))
+        self._view = child_in_order(child_in_order(self.root, "bookViews", _BEFORE_VIEWS), "workbookView", ())
+        self._active = int(self._view.get("activeTab", 0))
+
+    def leave(self, hidden: Collection[str], shown: Sequence[str]) -> None:
+        """A workbook must not open on a hidden sheet. Call it before the sheets are drawn."""
+        titles = [sheet.title for sheet in self.sheets]
+        if shown and any(title in hidden for title in titles[self._active : self._active + 1]):
+            if shown[0] not in titles:
+                self._add_sheet(shown[0])
+            self._active = [*titles, shown[0]].index(shown[0])
+            self._view.set("activeTab", str(self._active))
+            self._view.attrib.pop("firstSheet", None)
+
+    def hide(self, is_hidden: Mapping[str, bool]) -> None:
+        """Hide or show the sheets with these titles."""
+        entries = self.root.iterfind("{*}sheets/{*}sheet")
+        for position, (sheet, entry) in enumerate(zip(self.sheets, entries, strict=True)):
+            if is_hidden.get(sheet.title) and position != self._active:
+                entry.set("state", "hidden")
+            elif sheet.title in is_hidden or position == self._active:
+                entry.attrib.pop("state", None)
 
     def clear(self, sheets: Sequence[SheetEntry]) -> None:
         """Drop all that hangs on these sheets. They keep their place, so references to them hold."""

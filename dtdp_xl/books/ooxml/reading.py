@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 
-from dtdp_xl.books.common.grid_builder import MAX_ORDER_ROWS, MAX_TEXT, GridBuilder, RowLimit, column_index
+from dtdp_xl.books.common.grid_builder import MAX_ROWS, MAX_TEXT, GridBuilder, RowLimit, column_index
 from dtdp_xl.books.common.markup import Element, is_true, stream, unescape_text
 from dtdp_xl.books.common.number_formats import NumberFormat, code_of, number_format
 from dtdp_xl.books.common.refusals import UNREADABLE, refusal
@@ -42,7 +42,7 @@ def read_xlsx(package: Package, row_limit: RowLimit, spare: Collection[str] = ()
     for position, sheet in enumerate(entries):
         if sheet.title in spare:
             with suppress(*UNREADABLE):
-                sheets[position] = read(sheet, MAX_ORDER_ROWS)
+                sheets[position] = read(sheet, MAX_ROWS)
     strings.verify()
     return [sheet.grid() for sheet in sheets]
 

@@ -6,7 +6,7 @@ from dtdp_xl.books.common.markup import DECLARATION, RELATIONSHIPS, SPREADSHEET,
 from dtdp_xl.books.common.page_cells import extent
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.ooxml.drop_downs import RULE, drop_down_lists
-from dtdp_xl.books.ooxml.sheet_data import sheet_data
+from dtdp_xl.books.ooxml.sheet_data import FOLDED, sheet_data
 from dtdp_xl.books.ooxml.styles import StyleSheet
 from dtdp_xl.cells.grid import address
 from dtdp_xl.cells.page import MOST_COLUMNS, MOST_ROWS, Area, Page
@@ -37,16 +37,18 @@ def sheet_xml(
     used = used_area(page).address
     identity = _attributes({"codeName": code_name} if code_name else {})
     columns = "".join(
-        f'<col min="{number}" max="{number}" width="{stored_width(size):.2f}" customWidth="1"/>'
+        f'<col min="{number}" max="{number}" width="{stored_width(size):.2f}" customWidth="1"'
+        f"{FOLDED * (number - 1 in page.folded_columns)}/>"
         for number, size in enumerate(page.widths, 1)
     )
+    levels = ' outlineLevelRow="1"' * bool(page.folded_rows) + ' outlineLevelCol="1"' * bool(page.folded_columns)
     # Only the active tab may be selected: two are a group, and typing into one would type into both.
     view = ("" if page.gridlines else ' showGridLines="0"') + (' tabSelected="1"' if is_active else "")
     yield (
         f'{DECLARATION}<worksheet xmlns="{SPREADSHEET}" xmlns:r="{RELATIONSHIPS}">'
         f'<sheetPr{identity}><pageSetUpPr fitToPage="1"/></sheetPr><dimension ref="{used}"/>'
         f'<sheetViews><sheetView{view} workbookViewId="0">{_pane(page)}</sheetView></sheetViews>'
-        f'<sheetFormatPr defaultRowHeight="15"/>{columns and f"<cols>{columns}</cols>"}'
+        f'<sheetFormatPr defaultRowHeight="15"{levels}/>{columns and f"<cols>{columns}</cols>"}'
     ).encode()
     yield from sheet_data(page, styles, dates)
     merges = [f'<mergeCell ref="{area.address}"/>' for area in page.merges if area[:2] != area[2:]]

@@ -14,6 +14,7 @@ from dtdp_xl.books.ooxml.styles import StyleSheet
 from dtdp_xl.cells.grid import column_letters
 from dtdp_xl.cells.page import Page
 
+FOLDED = ' hidden="1" outlineLevel="1"'
 _ROWS_PER_CHUNK = 1_000
 
 
@@ -53,7 +54,7 @@ def sheet_data(page: Page, styles: StyleSheet, dates: DateSystem) -> Iterator[by
     for row in range(height):
         number = str(row + 1)
         size = f' ht="{min(page.heights[row], TALLEST_ROW):g}" customHeight="1"' if row in page.heights else ""
-        pieces.append(f'<row r="{number}"{size}>')
+        pieces.append(f'<row r="{number}"{size}{FOLDED * (row in page.folded_rows)}>')
         values = page.rows[row] if row < len(page.rows) else ()
         for letter, look, value in zip_longest(letters, canvas[row * width : (row + 1) * width], values):
             if value is None or value == "":

@@ -1,7 +1,7 @@
 """An `openpyxl.Workbook` as a `Book`."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
@@ -35,22 +35,27 @@ _HIDDEN_FORMULAS = (
 class LoadedBook:
     """Reading leaves the workbook exactly as it is, and a write that is refused changes nothing."""
 
-    def __init__(self, workbook: Any, needed: Sequence[Sheet] = NEEDED_SHEETS) -> None:
+    def __init__(
+        self,
+        workbook: Any,
+        needed: Sequence[Sheet] = NEEDED_SHEETS,
+        reads_back: Collection[str] = ownership.READ_BACK_PAGES,
+    ) -> None:
         if workbook.write_only:
             raise ArgumentError(
                 "A write-only Workbook keeps no cells to read or replace. Save it and pass its path, "
                 "or make it without write_only=True."
             )
-        self._workbook, self._needed = workbook, needed
+        self._workbook, self._needed, self._reads_back = workbook, needed, reads_back
         self._dates = DateSystem(workbook.epoch == CALENDAR_MAC_1904)
 
     def read_grids(self) -> list[Grid]:
         if self._workbook.read_only:
-            return _read_archive(self._workbook._archive, self._needed)
+            return _read_archive(self._workbook._archive, self._needed, self._reads_back)
         refuse_newer_version(self._names())
         if may_hide_formulas(self._workbook):
             warnings.warn(_HIDDEN_FORMULAS, stacklevel=2)
-        return read_wanted(self._grid, self._workbook.sheetnames, self._names(), self._needed)
+        return read_wanted(self._grid, self._workbook.sheetnames, self._names(), self._needed, self._reads_back)
 
     def write_pages(self, pages: Sequence[Page]) -> list[str]:
         workbook = self._workbook
@@ -60,7 +65,8 @@ class LoadedBook:
             )
         titles, names = workbook.sheetnames, self._names()
         refuse_newer_version(names)
-        owned = ownership.pages_to_own(pages, ownership.our_sheets(titles, names))
+        ours = ownership.our_sheets(titles, names)
+        owned = ownership.pages_to_own(pages, ours)
         chosen = ownership.titles_for([page.name for page in owned], titles, names)
         for title in set(chosen.values()) & set(titles):
             self._refuse_to_erase(title)
@@ -72,10 +78,22 @@ class LoadedBook:
             addition.make()
         for page, title in chosen.items():
             self._define(ownership.marker_name(page), ownership.marker_target(title))
-        self._define(ownership.FORMAT_NAME, str(ownership.FORMAT_VERSION))
+        for name, target in ownership.workbook_names(owned, names).items():
+            self._define(name, target)
+        for page, is_hidden in ownership.sheets_to_hide(owned, ours, names).items():
+            workbook[chosen[page]].sheet_state = "hidden" if is_hidden else "visible"
+        self._leave_hidden_sheet([chosen[page.name] for page in owned if not page.is_hidden])
         if workbook.calculation is not None:
             workbook.calculation.fullCalcOnLoad = True
         return []
+
+    def _leave_hidden_sheet(self, shown: Sequence[str]) -> None:
+        """A workbook must not open on a hidden sheet."""
+        left = self._workbook.active
+        if shown and left and left.sheet_state != "visible":
+            sheet = self._workbook[shown[0]]
+            sheet.sheet_state, sheet.sheet_view.tabSelected, left.sheet_view.tabSelected = "visible", True, False
+            self._workbook.active = sheet
 
     def _names(self) -> dict[str, str]:
         return {name: defined.attr_text or "" for name, defined in self._workbook.defined_names.items()}
@@ -127,9 +145,9 @@ class LoadedBook:
         workbook.move_sheet(draft, position - workbook.sheetnames.index(draft.title))
 
 
-def _read_archive(archive: ZipFile, needed: Sequence[Sheet]) -> list[Grid]:
+def _read_archive(archive: ZipFile, needed: Sequence[Sheet], reads_back: Collection[str]) -> list[Grid]:
     """A read-only workbook has its file open. Our reader sees the hidden rows and results that its own would miss."""
     if archive.fp is None or archive.fp.closed:
         raise ArgumentError("This read-only Workbook is closed. Load it again, or pass its path.")
     with reading(Path(archive.filename or "The workbook")):
-        return read_workbook(Package(archive), needed)
+        return read_workbook(Package(archive), needed, reads_back=reads_back)

@@ -50,7 +50,12 @@ def _lay_out(sheet: Any, page: Page) -> None:
     for column, width in enumerate(page.widths):
         dimension = sheet.column_dimensions[column_letters(column)]
         # openpyxl takes a width of 0 for none.
-        dimension.width, dimension.hidden = stored_width(width), not width
+        dimension.width, dimension.hidden = stored_width(width), not width or column in page.folded_columns
+        dimension.outlineLevel = int(column in page.folded_columns)
+    for row in page.folded_rows:
+        sheet.row_dimensions[row + 1].hidden, sheet.row_dimensions[row + 1].outlineLevel = True, 1
+    sheet.sheet_format.outlineLevelRow = 1 if page.folded_rows else None
+    sheet.column_dimensions.max_outline = 1 if page.folded_columns else None
     for row, height in page.heights.items():
         sheet.row_dimensions[row + 1].height = min(height, TALLEST_ROW)
     for area in page.merges:

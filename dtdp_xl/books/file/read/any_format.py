@@ -31,12 +31,12 @@ def read_file(
     encoding: str | None = None,
     needed: Collection[Sheet] = NEEDED_SHEETS,
     *,
-    read_back: bool = True,
+    reads_back: Collection[str] = READ_BACK_PAGES,
 ) -> tuple[list[Grid], list[str]]:
     """A grid for every sheet, and warnings. Text and web pages have no sheets, and stand for `text_sheet`.
 
-    Only input sheets have their cells, unless a `needed` one is not there by name. With `read_back`, so have the
-    result sheets that say what was last solved.
+    Only input sheets have their cells, unless a `needed` one is not there by name. So have the result sheets whose
+    pages are in `reads_back`.
     """
     found = identify(source)
     with reading(source):
@@ -58,15 +58,17 @@ def read_file(
         warnings = [lost] if styles and styles not in package else []
         if found is Format.XLSB:
             return _read_wanted(partial(read_xlsb, package), needed), warnings
-        return read_workbook(package, needed, read_back=read_back), warnings
+        return read_workbook(package, needed, reads_back=reads_back), warnings
 
 
-def read_workbook(package: Package, needed: Collection[Sheet] = NEEDED_SHEETS, *, read_back: bool = True) -> list[Grid]:
+def read_workbook(
+    package: Package, needed: Collection[Sheet] = NEEDED_SHEETS, *, reads_back: Collection[str] = READ_BACK_PAGES
+) -> list[Grid]:
     """As `read_file`, for an open .xlsx or .xlsm."""
     root = package.tree(package.main_part)
     titles = [sheet.title for sheet in sheets_of(package, root)]
     pages = {title: page for page, title in our_sheets(titles, global_names(root)).items()}
-    spare = [title for title, page in pages.items() if read_back and page in READ_BACK_PAGES]
+    spare = [title for title, page in pages.items() if page in reads_back]
     grids = _read_wanted(partial(read_xlsx, package, spare=spare), needed, pages)
     return [replace(grid, page=pages.get(grid.name)) for grid in grids]
 

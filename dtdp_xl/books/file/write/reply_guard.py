@@ -1,4 +1,4 @@
-"""Keeps a new copy of a workbook from replacing an earlier one in which quotes or replies were recorded."""
+"""Keeps a new copy of a workbook from replacing an earlier one in which replies or shipments were recorded."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +11,7 @@ from dtdp_xl.books.ooxml.reading import read_xlsx
 from dtdp_xl.books.ooxml.workbook_part import global_names, sheets_of
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.errors import InputError
-from dtdp_xl.inputs.schema.season import REPLIES
+from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
 from dtdp_xl.inputs.text.names import match_sheet
 from dtdp_xl.model.fingerprint import code_of
 
@@ -36,7 +36,7 @@ def refuse_to_lose_replies(out: Path, source: Source | None) -> None:
     kept, _ = _replies_in(source)
     if not all(any(row <= other for other in kept) for row in set(rows) - set(kept)):
         raise SaveError(
-            f"{out.name} holds quotes or replies on its sheet {REPLIES.name} that replacing it would lose. Go on with "
+            f"{out.name} holds quotes or replies, or shipments, that replacing it would lose. Go on with "
             f"{out.name} itself, using --in-place; or, if you do not need them, delete it or save under another name."
         )
 
@@ -47,15 +47,16 @@ def _replies_in(file: Source | None) -> tuple[list[_Row], str | None]:
         return [], None
     with suppress(InputError), open_package(file) as package:
         root = package.tree(package.main_part)
-        titles = [sheet.title for sheet in sheets_of(package, root) if match_sheet(sheet.title) is REPLIES]
+        titles = [sheet.title for sheet in sheets_of(package, root) if match_sheet(sheet.title) in (REPLIES, SHIPMENTS)]
         grids = read_xlsx(package, lambda title: MAX_ROWS if title in titles else 0) if titles else []
         rows = [
             frozenset((column, _text(cell)) for column, cell in enumerate(cells) if cell is not None)
             for grid in grids
+            # A header alone records nothing.
+            if len(grid.rows) > 1
             for cells in grid.rows.values()
         ]
-        # A header alone records nothing.
-        return rows if len(rows) > 1 else [], global_names(root).get(_COPIED_NAME)
+        return rows, global_names(root).get(_COPIED_NAME)
     return [], None
 
 

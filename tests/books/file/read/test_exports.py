@@ -109,7 +109,7 @@ def test_our_result_sheets_are_marked_and_never_stop_the_book(tmp_path):
     write_pages([Page("Plan", [["ours"]]), Page("Menu", [["ours"]])], path, path)
     found = [(grid.name, grid.page, grid.rows) for grid in read_file(path)[0][2:]]
     assert found == [("Plan", None, {}), ("Plan (DTDP)", "Plan", {0: ["ours"]}), ("Menu", "Menu", {})]
-    assert read_file(path, read_back=False)[0][3].rows == {}
+    assert read_file(path, reads_back=())[0][3].rows == {}
 
 
 def test_libreoffice_reads_xml_2003_the_same_way(tmp_path):

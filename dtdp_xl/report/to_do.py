@@ -1,0 +1,84 @@
+"""The To do sheet: a row for each retailer to contact."""
+
+from collections.abc import Sequence
+
+from dtdp_xl.advice.orders.contacts import Matter, News, contacts
+from dtdp_xl.advice.orders.standing import Standing
+from dtdp_xl.cells.page import Area, Page
+from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.settings import Contract
+from dtdp_xl.report import layout
+from dtdp_xl.report.layout import COUNT, TableColumn
+from dtdp_xl.report.stages import say_lateness
+from dtdp_xl.report.wording import Units, price_format, say_count
+
+_MOST_SAID = 6
+_NEXT_STEPS = (
+    "Send quotes records the new offers on Replies, and Quote files writes a file to mail to each of these retailers."
+)
+_BEFORE_A_CALL = "For the lowest prices worth taking, right-click a tab, choose Unhide and then Walk-away."
+_AFTER_A_BROKEN_PROMISE = "Once a new date is agreed for a broken promise, enter it on Replies."
+
+
+def to_do_page(problem: Problem, plan: Plan) -> Page:
+    units, by_retailer = Units(problem.timeline), contacts(problem, plan)
+    matters = list(by_retailer.values())
+    columns = [
+        TableColumn("Retailer", list(by_retailer)),
+        TableColumn("Why", ["\n".join(dict.fromkeys(each.news.value for each in own)) for own in matters], wraps_at=28),
+        TableColumn("Date at stake", units.times(own[0].date for own in matters), units.date_format, is_centred=True),
+        TableColumn("Orders", [len({each.order for each in own}) for own in matters], COUNT, is_centred=True),
+        TableColumn("What to say", [_say_all(problem, own, units) for own in matters], wraps_at=90),
+    ]
+    broken = sum(own[0].news is News.BROKEN for own in matters)
+    note = f"{say_count(len(matters), 'retailer')} to contact, the most urgent first. {_NEXT_STEPS}"
+    note += f" {_AFTER_A_BROKEN_PROMISE}" * bool(broken)
+    note += f" {_BEFORE_A_CALL}" * (plan.contract is Contract.DTDP and not problem.is_under_way)
+    note = note if matters else "There is nobody to contact."
+    page = layout.table_page("To do", to_do_title(problem), note, columns)
+    top, right = page.frozen_rows, len(columns) - 1
+    page.styles += [(Area(row, 0, row, right), layout.BAND) for row in range(top + 1, len(page.rows), 2)]
+    page.styles += [(Area(top, 0, top + broken - 1, 2), layout.ALARM)] * bool(broken)
+    return page
+
+
+def to_do_title(problem: Problem) -> str:
+    return f"To do, as of {Units(problem.timeline).say_time(problem.quote_date)}"
+
+
+def _say_all(problem: Problem, matters: Sequence[Matter], units: Units) -> str:
+    lines = []
+    for matter in matters[:_MOST_SAID]:
+        name = " / ".join(filter(None, problem.orders[matter.order].key[1:])) or "The order"
+        lines.append(f"{name}: {_say(problem, matter, units)}")
+    more = len(matters) - len(lines)
+    return "\n".join(lines + [f"And {more:,} more: see its quote."] * bool(more))
+
+
+def _say(problem: Problem, matter: Matter, units: Units) -> str:
+    order, planned, date = problem.orders[matter.order], matter.planned, units.say_time(matter.date)
+    if not planned:
+        if matter.news is News.BROKEN:
+            return f"It misses {date}, and cannot be made before production ends."
+        return "We cannot take the counter-offer, and have no other offer. Plan says why."
+    if matter.news is News.BROKEN:
+        return say_lateness(problem, planned, units) or f"It misses {date}."
+    decimals = len(price_format([planned.price], problem.settings.price_step).partition(".")[2])
+    terms = f"{say_count(planned.quantity, 'unit')} at {planned.price:,.{decimals}f} by {units.say_time(planned.due)}"
+    if planned.first_quantity:
+        terms += f", the first {planned.first_quantity:,} by {units.say_time(planned.lots[0].due)}"
+    match matter.news:
+        case News.EXPIRING:
+            return f"Ask for a reply. Our offer of {terms} is valid until {date}."
+        case News.EXTRAS:
+            return f"We grant {say_count(planned.extra, 'extra unit')}, which makes {terms}."
+        case News.COUNTER if matter.standing is Standing.COUNTER_TAKEN:
+            text = f"We take the counter-offer: {terms}."
+        case News.COUNTER:
+            text = f"In place of the counter-offer, we offer {terms}."
+        case News.RENEWED_QUOTE:
+            text = f"The last quote {'was declined' if order.reply else 'has lapsed'}. We now offer {terms}."
+        case _:
+            text = f"We offer {terms}."
+    return f"{text} {say_lateness(problem, planned, units)}".rstrip()
