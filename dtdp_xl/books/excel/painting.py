@@ -55,6 +55,8 @@ def empty_sheet(live: LiveSheet) -> None:
     for _ in range(excel.count(sheet, "ChartObjects")):
         excel.call(excel.part(sheet, "ChartObjects", 1), "Delete")
     used = live.cells(area_of(live.sheet.used_range))
+    with suppress(excel.native_error):
+        excel.call(used, "ClearOutline")
     excel.call(used, "EntireRow.Clear")
     excel.set(used, "EntireRow.Hidden", False)
     excel.call(used, "EntireRow.AutoFit")
@@ -192,7 +194,6 @@ def _lay_out(live: LiveSheet, page: Page) -> None:
 
 def _fold(live: LiveSheet, page: Page) -> None:
     excel = live.excel
-    excel.call(live.sheet.api, "Cells.ClearOutline")
     rows = [Area(first, 0, last, 0) for first, last in runs(page.folded_rows)]
     columns = [Area(0, first, 0, last) for first, last in runs(page.folded_columns)]
     for areas, whole in ((rows, "EntireRow"), (columns, "EntireColumn")):
