@@ -1,4 +1,7 @@
-"""Run the named benchmarks, or all of them. Each prints the Markdown tables of docs/internals/performance.md."""
+"""Run the named benchmarks, or all of them. Each prints the Markdown tables of docs/internals/performance.md.
+
+`exports` and `outside` need a folder of public data, and are run on their own.
+"""
 
 import subprocess
 import sys
@@ -9,12 +12,16 @@ NAMES = (
     "stopping",
     "deadlines",
     "plant",
+    "runs",
+    "ablation",
     "season",
     "risk",
     "end_to_end",
     "cell_functions",
     "batch",
     "reading",
+    "totals",
+    "excel_calls",
     "files",
     "report",
 )

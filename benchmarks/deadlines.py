@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.comparison import gap_text, timed_plan
 from benchmarks.random_books import on_calendar, random_problem
-from benchmarks.solver import gap_text, timed_plan
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract, Lateness
 

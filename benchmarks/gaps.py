@@ -3,8 +3,8 @@
 import argparse
 from itertools import cycle
 
+from benchmarks.comparison import gap_text, timed_plan
 from benchmarks.random_books import SIZES, on_calendar, random_problem
-from benchmarks.solver import gap_text, timed_plan
 from dtdp_xl.model.settings import Contract
 
 TIGHTNESSES = (0.4, 1.2, 0.7, 0.55, 0.95)

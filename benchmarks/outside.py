@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.comparison import timed_plan
 from benchmarks.peers import PEERS, peer_cells
-from benchmarks.solver import timed_plan
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine, Route
 from dtdp_xl.model.problem import Problem

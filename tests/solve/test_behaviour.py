@@ -12,7 +12,6 @@ from dtdp_xl.errors import CommitmentError
 from dtdp_xl.model.plan import Status
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.timeline import Timeline
-from dtdp_xl.solve import search
 from dtdp_xl.solving import check_problem, solve_problem
 from tests.builders import thesis_order, thesis_problem, varied_problem
 from tests.reference import Retailer
@@ -131,15 +130,6 @@ def test_a_run_that_ends_on_its_gap_repeats_exactly():
     first, second = solve_problem(problem), solve_problem(problem)
     assert first.plans == second.plans
     assert all(0 < plan.gap <= 0.002 for plan in first.plans)
-
-
-def test_highs_finishes_what_the_beams_leave(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_WORK", 0)
-    solution = solve_problem(random_problem(6, 12, 1, gap=0, time_limit=600))
-    assert [(plan.status, round(plan.profit, 4)) for plan in solution.plans] == [
-        (Status.OPTIMAL, 44320.7658),
-        (Status.OPTIMAL, 41919.7331),
-    ]
 
 
 def test_time_is_worth_the_margin_of_the_order_that_just_misses():

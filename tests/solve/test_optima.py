@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.random_books import random_problem
+from benchmarks.random_books import random_plant, random_problem, random_runs
 from dtdp_xl.errors import CommitmentError, InputError
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plan import Status
@@ -52,6 +52,18 @@ def test_published_random_books(book, dtdp, fwpt):
     solution = solve_problem(random_problem(*book, time_limit=600))
     assert_proven(solution.dtdp, dtdp, 1e-4)
     assert_proven(solution.fwpt, fwpt, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("problem", "profit"),
+    [
+        (random_plant(12, 12, 3, 1, time_limit=600), 163_591),
+        (random_plant(12, 12, 1, 1, split=True, time_limit=600), 207_702),
+        (random_runs(12, 6, 4, 1, 1, time_limit=600), 93_300),
+    ],
+)
+def test_plants_whose_optima_other_solvers_proved(problem, profit):
+    assert_proven(solve_problem(problem, [Contract.DTDP]).dtdp, profit, 0.5)
 
 
 def check_against_brute_force(problem, method):

@@ -1,67 +1,79 @@
-"""Stopping when more work has ceased to pay."""
+"""When a search stops, and what it has to show then."""
 
+import threading
+from functools import cache
+
+import numpy as np
 import pytest
-from dtdp_xl.solve.stopping import StoppingRule
 
-from benchmarks.random_books import random_problem
+from benchmarks.random_books import random_plant, random_problem
+from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve import stopping
-from dtdp_xl.solve.backends import SearchBackend
-from dtdp_xl.solve.common.control import Clock, Effort
-from tests.solve.workloads import start_of
+from dtdp_xl.solve.common.control import Clock
+from dtdp_xl.solve.common.parameters import Tuning
+from tests.solve.workloads import CountingClock, searched
 
-PROFIT = 1e6
-
-
-def after_a_round(work_done, *, gain=0.0, gap_left=5e-4, jobs=100, gap=1e-4):
-    """The rule, once it has been asked for another round of a million units."""
-    rule = StoppingRule(Effort(clock := Clock(600), gap), jobs)
-    assert rule.allows_round(PROFIT * (1 - gain), PROFIT * (1 + gap_left), 1e6)
-    clock.work += work_done
-    return rule.allows_round(PROFIT, PROFIT * (1 + gap_left), 1e6), rule.has_stalled
+# Rounds so small that they soon cease to pay.
+FEEBLE = Tuning(first_work=(1e4, 1e4), work_growth=1, choices_growth=1, least_work=0)
 
 
-def test_a_search_that_gains_nothing_stalls_once_its_free_work_is_done():
-    assert after_a_round(1e7) == (True, False)
-    assert after_a_round(2e7) == (False, True)
+@cache
+def plant(split=True, contract=Contract.DTDP):
+    return workload_for(random_plant(40, 8, 3, 7, split), contract)
 
 
-@pytest.mark.parametrize(
-    ("work_done", "reason"),
-    [
-        (1e12, {"gap": 0}),
-        (1e12, {"jobs": 30}),
-        (1e12, {"gap_left": 0.003}),
-        (1e12, {"gain": 1e-4}),
-        (1e8, {"gap": 1e-5}),
-        (2e7, {"gap_left": 0.002}),
-    ],
-)
-def test_reasons_to_go_on(work_done, reason):
-    assert after_a_round(work_done, **reason) == (True, False)
+def gap_of(workload, answer):
+    return relative_gap(workload.profit(answer), answer.bound)
 
 
-def test_a_search_that_has_met_its_gap_has_not_stalled():
-    assert after_a_round(2e7, gap_left=5e-5) == (False, False)
+@pytest.mark.parametrize(("split", "contract"), [(True, Contract.DTDP), (False, Contract.DTDP), (False, Contract.FWPT)])
+def test_the_search_meets_a_loose_gap_and_stops_there(split, contract):
+    answer = searched(plant(split, contract), gap=0.01)
+    assert 1e-6 < gap_of(plant(split, contract), answer) <= 0.01
+    assert not answer.has_stalled
 
 
-def solve(workload, seconds=600, **effort):
-    return SearchBackend().solve(workload, start_of(workload), Effort(Clock(seconds), **effort))
-
-
-def test_a_stalled_search_says_so_and_repeats_under_any_time_limit(monkeypatch):
-    monkeypatch.setattr(stopping, "_FREE_WORK", 1e6)
+def test_a_stalled_search_says_so_and_repeats_under_any_time_limit():
     workload = workload_for(random_problem(60, 4, 1), Contract.FWPT)
-    first, second = solve(workload, 600, gap=1e-4), solve(workload, 6000, gap=1e-4)
-    assert first.has_stalled
-    assert 1e-4 < 1 - workload.profit(first.sequence) / first.bound < 2.5e-3
+    first, second, none = (searched(workload, clock=Clock(limit), gap=1e-4, tuning=FEEBLE) for limit in (600, 6000, 0))
+    assert (first.has_stalled, none.has_stalled) == (True, False)
+    assert 1e-4 < gap_of(workload, first) < 1e-2
     assert (first.sequence.tolist(), first.bound) == (second.sequence.tolist(), second.bound)
-    assert not solve(workload, 0, gap=1e-4).has_stalled
 
 
-def test_patience_caps_the_work_even_for_a_small_book_and_no_gap():
-    workload = workload_for(random_problem(12, 26, 1), Contract.DTDP)
-    hasty, quick = solve(workload, patience=0), solve(workload, patience=0.02)
-    assert hasty.dual_prices
-    assert 0 < workload.profit(hasty.sequence) < workload.profit(quick.sequence) < quick.bound <= hasty.bound
+@pytest.mark.parametrize(("gap", "stalls"), [(1e-4, True), (0, False)])
+def test_with_a_gap_of_0_only_the_clock_ends_the_search(gap, stalls):
+    workload, clock = workload_for(random_problem(60, 4, 1), Contract.FWPT), CountingClock(3000)
+    answer = searched(workload, clock=clock, gap=gap, tuning=FEEBLE)
+    assert (answer.has_stalled, clock.looks_left > 0) == (stalls, stalls)
+
+
+def test_less_patience_does_less_work_whatever_the_gap():
+    workload, clocks = plant(), [CountingClock(10**9), CountingClock(10**9)]
+    greedy, hurried = searched(workload, clock=clocks[0], patience=0), searched(workload, clock=clocks[1], patience=0.1)
+    assert clocks[0].looks_left > clocks[1].looks_left
+    assert gap_of(workload, greedy) > gap_of(workload, hurried) > 0
+    assert len(greedy.dual_prices) == 3
+
+
+def test_stop_gives_a_plan_no_worse_than_the_last_that_was_reported():
+    workload, stop, reports = plant(), threading.Event(), []
+
+    def report(profit, bound):
+        reports.append((profit, bound))
+        if len(reports) == 500:
+            stop.set()
+
+    answer = searched(workload, clock=Clock(60, stop), report=report)
+    profits, bounds = np.array(reports).T
+    assert stop.is_set()
+    assert profits[-1] - 1e-6 <= workload.profit(answer) < answer.bound == bounds[-1]
+    assert np.all(profits[1:] >= profits[:-1])
+    assert np.all(bounds[1:] <= bounds[:-1])
+
+
+def test_no_time_gives_a_plan_and_no_dual_prices():
+    answer = searched(plant(), clock=Clock(0))
+    assert 0 < plant().profit(answer) < answer.bound
+    assert not answer.dual_prices

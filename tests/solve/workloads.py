@@ -1,70 +1,141 @@
-"""One-line workloads that no contract shapes, and their optimum by trying everything."""
+"""Small workloads that no contract shapes, and their optima by trying every sequence."""
 
 import math
+from dataclasses import fields, replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 
 from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.backends import backend_for
-from dtdp_xl.solve.commitments import committed_sequence
 from dtdp_xl.solve.common.control import Clock, Effort
-from dtdp_xl.solve.common.workload import Options, Workload
+from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline
+
+# The beam along the list is exact for the first three. The last two have no list.
+LISTED = ("whole", "split", "penalty")
+KINDS = (*LISTED, "mixed", "runs", "dated")
+COLUMNS = [field.name for field in fields(Options)]
 
 
-def workload_with(offers, season_start, committed=()):
-    """`offers` lists each order's options as (length, deadline, value, penalty rate)."""
-    order = np.repeat(np.arange(len(offers)), [len(own) for own in offers])
-    length, deadline, value, rate = np.array([option for own in offers for option in own], dtype=float).T
-    options = Options(order, 0 * order, length, 0 * length, deadline, value, rate)
+class CountingClock(Clock):
+    """Runs out once it has been looked at so many times, which cuts a search short at the same place on any machine."""
+
+    def __init__(self, looks):
+        super().__init__(60)
+        self.looks_left = looks
+
+    @property
+    def left(self):
+        self.looks_left -= 1
+        return 60.0 if self.looks_left >= 0 else 0.0
+
+
+def searched(workload, start=None, clock=None, method="search", **effort):
+    backend = backend_for(Method(method), workload)
+    return backend.solve(workload, start or Answer(), Effort(clock or Clock(600), **effort))
+
+
+def workload_of(offers, pivot=0, committed=(), lines=1):
+    """`offers` lists each order's options: dicts of columns, or (length, deadline, value, penalty rate)."""
+    names = ("length", "deadline", "value", "penalty_rate")
+    rows = [
+        {"order": order, "due": pivot, "first_deadline": pivot}
+        | (option if isinstance(option, dict) else dict(zip(names, option, strict=True)))
+        for order, own in enumerate(offers)
+        for option in own
+    ]
+    options = Options.of(**{name: np.array([row.get(name, 0) for row in rows]) for name in COLUMNS})
     orders = np.arange(len(offers))
-    return Workload(options, np.isin(orders, committed), orders, np.array([float(season_start)]), 1e-9)
+    return Workload(options, np.isin(orders, committed), orders, np.full(lines, -1), 1e-9)
 
 
-def mixed_workload(seed, orders=6):
-    """Penalties beside deadlines, menus of equal lengths, twins and commitments. Small whole numbers make ties."""
-    rng = np.random.default_rng(seed)
-    horizon = int(orders * rng.integers(3, 7))
-    offers = []
+def random_workload(seed, kind, orders=5, most_options=3):
+    """With a plan of its commitments. Odd seeds have whole-number times, so that lots fit exactly and tie. Every third
+    has twin lines, and one order in five is the twin of the one before.
+    """
+    rng, rounded = np.random.default_rng([seed, KINDS.index(kind)]), np.ceil if seed % 2 else float
+    lines = int(rng.integers(1, 4))
+    span, offers = 3.5 * orders / lines * (1 + 0.3 * (kind in ("runs", "dated"))), []
+    pivots = [rounded(span * rng.choice([0, 0.3, 0.5, 0.5])) for _ in range(lines)]
+    dates = [rounded(span * share) for share in (0, 0.2, 0.5, 0.7, 1, 1)]
+    changeovers = [
+        {"changeover_time": rounded(rng.uniform(0, 2)), "changeover_cost": rng.choice([0, 1.5])} for _ in range(3)
+    ]
     for _ in range(orders):
-        length, value, kind = rng.integers(1, 10), rng.integers(5, 40), rng.integers(6)
-        deadlines = np.sort(rng.integers(horizon // 3, horizon + 1, 3))
-        if kind == 0 and offers:
-            offers.append(offers[-1])
-        elif kind == 1:
-            offers.append([(length, due, value - day * rng.integers(3), 0) for day, due in enumerate(deadlines)])
-        elif kind == 2:
-            offers.append([(rng.integers(1, 10), due, rng.integers(-5, 40), rng.integers(2)) for due in deadlines])
-        else:
-            offers.append([(length, rng.choice([*deadlines, horizon]), value, rng.choice([0, 0.25, 0.5, 1, 3]))])
-    workload = workload_with(
-        offers, rng.choice([0, 2, horizon // 3, horizon // 2]), np.flatnonzero(rng.random(orders) < 0.25)
-    )
-    can_commit = committed_sequence(workload, Clock(60)).overrun is None
-    return workload if can_commit else workload_with(offers, workload.season_start[0])
+        shared = {}
+        if kind in ("runs", "dated"):
+            family, release = int(rng.integers(-1, 2)), rng.choice([0, 0, dates[1], dates[2]])
+            shared = {"family": family, "release": release} | changeovers[family] if seed % 4 else {"release": release}
+        own = [
+            shared | _random_option(rng, kind, int(line), pivots[line], dates, rounded)
+            for line in np.sort(rng.integers(lines, size=rng.integers(1, most_options + 1)))
+        ]
+        own += [option | {"line": lines} for option in own if option["line"] == 0 and seed % 3 == 0]
+        offers.append(offers[-1] if offers and rng.random() < 0.2 else own)
+    workload = workload_of(offers, lines=lines + (seed % 3 == 0))
+    set_up_for = rng.integers(-1, 2, workload.line_count) if kind in ("runs", "dated") else workload.set_up_for
+    workload, rows = replace(workload, rank=rng.permutation(orders), set_up_for=set_up_for), np.zeros(0, np.intp)
+    for row in rng.permutation(len(workload.options))[: rng.choice([0, 2, orders])]:
+        if workload.profit(Answer(by_deadline(workload.options, np.append(rows, row)))) > -np.inf:
+            rows = np.append(rows, row)
+    workload.is_committed[workload.options.order[rows]] = True
+    return workload, Answer(by_deadline(workload.options, rows))
 
 
-def optimum_of(workload):
-    options, season_start = workload.options, float(workload.season_start[0])
-    columns = (options.order, options.length, options.deadline, options.value, options.penalty_rate)
-    rows = list(zip(*(column.tolist() for column in columns), strict=True))
-    committed = frozenset(np.flatnonzero(workload.is_committed).tolist())
+def _random_option(rng, kind, line, pivot, dates, rounded):
+    option = {"line": line, "length": rounded(rng.uniform(0.5, 6)), "deadline": rng.choice([*dates, pivot])}
+    option |= dict.fromkeys(("due", "first_deadline"), rng.choice(dates[:4]) if kind == "dated" else pivot)
+    is_split = kind in ("split", "mixed", "dated") and rng.random() < 0.5
+    if is_split:
+        option |= {"first_length": rounded(rng.uniform(0.2, 3)), "deadline": max(rng.choice(dates[2:]), option["due"])}
+    if kind not in ("whole", "split") and rng.random() < 0.7 and (kind == "dated" or not is_split):
+        option |= {
+            "penalty_rate": rng.uniform(0, 12 / dates[-1]),
+            "deadline": rng.choice([option["deadline"], dates[-1]]),
+        }
+        if is_split:
+            option |= {
+                "first_rate": rng.uniform(0, 0.5),
+                "first_due": option["due"],
+                "first_deadline": option["deadline"],
+            }
+    return option | {"value": rng.uniform(-1, 4) * (option["length"] + option.get("first_length", 0))}
+
+
+def brute_force(workload):
+    """The best profit. Each line in turn makes any lot next, and a last lot comes after its first."""
+    columns = (getattr(workload.options, name).tolist() for name in COLUMNS)
+    options = [SimpleNamespace(**dict(zip(COLUMNS, row, strict=True))) for row in zip(*columns, strict=True)]
+    committed, set_up_for = set(np.flatnonzero(workload.is_committed).tolist()), [*workload.set_up_for.tolist(), -1]
 
     @cache
-    def best_from(load, made):
-        best = 0.0 if committed <= made else -math.inf
-        for order, length, deadline, value, rate in rows:
-            if order not in made and load + length <= deadline:
-                earnings = value - rate * max(load + length - season_start, 0)
-                best = max(best, earnings + best_from(load + length, made | {order}))
+    def best_from(line, time, family, taken, begun):
+        if line == workload.line_count:
+            return 0.0 if committed <= taken else -math.inf
+        best = -math.inf if begun else best_from(line + 1, 0.0, set_up_for[line + 1], taken, begun)
+        for row, own in enumerate(options):
+            if own.line != line or (own.order in taken and row not in begun):
+                continue
+            is_first, changes = own.first_length > 0 and row not in begun, own.family != family or own.family < 0
+            length, deadline, due, rate, value = (
+                (own.first_length, own.first_deadline, own.first_due, own.first_rate, 0)
+                if is_first
+                else (own.length, own.deadline, own.due, own.penalty_rate, own.value)
+            )
+            finish = max(time, own.release) + own.changeover_time * changes + length
+            if finish <= deadline + 1e-9:
+                earnings = value - rate * max(finish - due, 0) - own.changeover_cost * changes
+                rest = best_from(
+                    line, finish, own.family, taken | {own.order}, begun | {row} if is_first else begun - {row}
+                )
+                best = max(best, earnings + rest)
         return best
 
-    return best_from(0.0, frozenset())
+    return best_from(0, 0.0, set_up_for[0], frozenset(), frozenset())
 
 
-def start_of(workload):
-    return committed_sequence(workload, Clock(60)).sequence
-
-
-def answer_to(workload, method="search", gap=0.0, seconds=600):
-    return backend_for(Method(method), workload).solve(workload, start_of(workload), Effort(Clock(seconds), gap))
+@cache
+def solved_workload(seed, kind):
+    workload, start = random_workload(seed, kind)
+    return workload, start, brute_force(workload)

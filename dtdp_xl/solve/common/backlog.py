@@ -141,7 +141,8 @@ class Merged:
         fallback[options.order[ready]], is_committed[options.order[ready]] = options.value[ready], False
         if len(ready):
             options = replace(options, value=options.value - fallback[options.order])
-        usable = np.flatnonzero(_fits(options, workload) & ((options.value > 0) | is_committed[options.order]))
+        may_pay = (options.value > 0) | is_committed[options.order] | _may_set_up_early(options)
+        usable = np.flatnonzero(_fits(options, workload) & may_pay)
         usable = usable[np.argsort(workload.rank[options.order[usable]], kind="stable")]
         # The usable rows of each order, by rank.
         self._rows = np.split(usable, np.flatnonzero(np.diff(options.order[usable])) + 1)[: len(usable)]
@@ -196,6 +197,13 @@ def _without_idle_changeovers(workload: Workload) -> Options:
     length = options.length + options.changeover_time * has_work
     value = options.value - options.changeover_cost * has_work
     return options.changed(length=length, value=value, family=0, changeover_time=0, changeover_cost=0)
+
+
+def _may_set_up_early(options: Options) -> Bools:
+    """Even at a loss, an option can pay by getting the changeover done before others of its family are released."""
+    last_release = np.zeros(options.family.max(initial=-1) + 2)
+    np.maximum.at(last_release, options.family, options.release)
+    return (options.family >= 0) & (options.changeover_time > 0) & (options.release < last_release[options.family])
 
 
 def _fits(options: Options, workload: Workload) -> Bools:

@@ -98,6 +98,10 @@ def run_highs(
         model.solve(_Highs(clock, start or {}, **options))
     except _AbandonedError:
         return Outcome()
+    except KeyError as error:
+        # PuLP 3 has read the solution by the time it finds that it has no name for a limit on nodes.
+        if error.args != (highspy.HighsModelStatus.kSolutionLimit,):
+            raise
     highs = model.solverModel
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _PROVED_INFEASIBLE:

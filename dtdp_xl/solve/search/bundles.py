@@ -49,14 +49,17 @@ class Bundles:
         self.is_committed = [bool(backlog.is_committed[group].any()) for group in groups]
         self.usual = [sorted({home, *lots.usual[group[0]]}) for group, home in zip(groups, homes, strict=True)]
         self.has_variants = bool(options.first_length.any())
-        is_made, run_of = backlog.made(sequence) > 0, np.unique(as_pairs(kin[row], run), return_inverse=True)[1]
+        is_made, run_of = (
+            backlog.made(sequence) > 0,
+            np.unique(as_pairs(kin[row], run.astype(float)), return_inverse=True)[1],
+        )
         run_time = np.bincount(run_of, time * is_made) / np.bincount(run_of, is_made).clip(1)
         placed: list[tuple[float, int, Piece]] = []
         for item, (group, home) in enumerate(zip(groups, homes, strict=True)):
-            *first, last = self._pieces(item, home, _WHOLE if np.isnan(first_time[group[0]]) else 0.0) or [None]
+            pieces = self._pieces(item, home, _WHOLE if np.isnan(first_time[group[0]]) else 0.0)
             when = time[group].mean() if is_rough else run_time[run_of[group[0]]]
-            placed += [(min(first_time[group].mean(), when), home, piece) for piece in first if piece]
-            placed += [(when, home if is_made[group].any() else -1, last)] if last else []
+            placed += [(min(first_time[group].mean(), when), home, piece) for piece in pieces[:-1]]
+            placed += [(when, home if is_made[group].any() else -1, piece) for piece in pieces[-1:]]
         self.lines = [list[Piece]() for _ in range(backlog.line_count + 1)]
         for _, line, piece in sorted(placed, key=lambda each: each[0]):
             self.lines[line].append(piece)
