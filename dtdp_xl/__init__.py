@@ -8,7 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dtdp_xl.api import export_model, read_book, record_quotes, solve_problem, write_book, write_quotes
+    from dtdp_xl.api import (
+        export_model,
+        read_book,
+        record_quotes,
+        solve_problem,
+        write_book,
+        write_quote_files,
+        write_quotes,
+    )
     from dtdp_xl.batch.overview import BookResult
     from dtdp_xl.batch.run import solve_books
     from dtdp_xl.cells.book import Book
@@ -73,6 +81,7 @@ __all__ = [
     "solve_books",
     "solve_problem",
     "write_book",
+    "write_quote_files",
     "write_quotes",
 ]
 

@@ -17,7 +17,7 @@ def test_format_1_opens_whole_and_is_solved_again_in_place(tmp_path):
 
     write_book(solve_problem(problem), path, path)
     after = openpyxl.load_workbook(path)
-    assert [name for name in after.sheetnames if name not in ("Changes", "Walk-away")] == before.sheetnames
+    assert [name for name in after.sheetnames if name in before.sheetnames] == before.sheetnames
     assert after["Changes"].max_row == 3
     assert list(after["Orders"].values) == list(before["Orders"].values)
     # Formulas may point at any of these cells.
@@ -43,7 +43,7 @@ def test_format_2_goes_on_with_its_season(tmp_path):
     # The rows of Summary that are left out hold sentences, or the estimates of a simulation or a relaxation.
     for sheet, cells in (
         *(("Summary", cells) for cells in ("A5:D31", "A34:D39", "A48:D51", "A54:D62")),
-        *(("Plan", cells) for cells in ("A3:C19", "E3:AB19")),
+        *(("Plan", cells) for cells in ("A3:C19", "E3:AC19")),
         *(("Baseline", cells) for cells in ("A3:C19", "E3:AF19")),
         ("Menu", "A3:M208"),
         ("Changes", "A3:N3"),

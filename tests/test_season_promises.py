@@ -92,7 +92,8 @@ def test_a_newly_broken_promise_leads_changes_and_unrecorded_work_is_asked_for()
 
 @pytest.mark.parametrize("is_of_release_0_2", [False, True])
 @pytest.mark.parametrize(
-    ("typed", "first"), [({"Quantity": 132}, 66), ({"Quantity": 102}, 54), ({"Quantity": 132, "First quantity": 42}, 42)]
+    ("typed", "first"),
+    [({"Quantity": 132}, 66), ({"Quantity": 102}, 54), ({"Quantity": 132, "First quantity": 42}, 42)],
 )
 def test_a_split_keeps_its_proportion_unless_its_first_quantity_is_typed_too(typed, first, is_of_release_0_2):
     row = {"Retailer": "A", "Price": 11, "Due date": 200, "Quantity": 120, "First quantity": 60, "Reply": "accepted"}

@@ -199,7 +199,7 @@ class _Audit:
         """An order's own times are those of its lots."""
         accepted = self._plan.accepted
         for name, values in (
-            ("start", [planned.lots[0].start for planned in accepted]),
+            ("start", [min(planned.lots, key=lambda lot: not lot.machine_time).start for planned in accepted]),
             ("finish", [planned.lots[-1].finish for planned in accepted]),
             ("load", [planned.lots[-1].load for planned in accepted]),
             ("machine_time", [sum(lot.machine_time for lot in planned.lots) for planned in accepted]),

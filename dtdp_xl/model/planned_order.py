@@ -29,8 +29,8 @@ class Lot:
 class PlannedOrder:
     """An accepted order. `order` is its position in the book, and `lots` holds one lot or, if it is split, two.
 
-    `start` is that of its first lot, and `due`, `finish` and `load` are those of its last. `machine_time` is their
-    total, and `lateness` and `days_late`, in calendar days, their largest. Both profits include the `penalty`,
+    `start` is that of its first lot with work, and `due`, `finish` and `load` those of its last. `machine_time` is
+    their total, and `lateness` and `days_late`, in calendar days, their largest. Both profits include the `penalty`,
     that of late shipments too.
     A firm order has no retailer's figures, so its `floor` is 0 and its `retailer_profit` is the penalty alone.
     Of its `quantity`, `from_stock` units are on hand already and `extra` are beyond those that were agreed.

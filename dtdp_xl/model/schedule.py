@@ -98,7 +98,7 @@ def schedule(
                 price=float(chosen.price[last]),
                 due=own[-1].due,
                 quantity=int(chosen.quantity[last]),
-                start=own[0].start,
+                start=next((lot for lot in own if lot.machine_time), own[0]).start,
                 finish=own[-1].finish,
                 machine_time=sum(lot.machine_time for lot in own),
                 load=own[-1].load,

@@ -81,8 +81,7 @@ class Timeline:
         else:
             spaced = np.linspace(first, last, self.due_dates)
             times = np.floor(spaced + 0.5) if self.calendar else spaced
-        if self.calendar and self.due_on_working_days:
-            times = [time if time == first else self._next_working_day(time) for time in times]
+        times = [time if time == first else self.as_due_date(time) for time in times]
         dates = np.unique(np.array([first, *times], dtype=float))
         return dates[dates >= self.now] if dates[-1] >= self.now else np.array([float(self.now)])
 
@@ -149,9 +148,10 @@ class Timeline:
             return f"{machine_time * self.calendar.hours_per_day:,.6g} hours"
         return f"{machine_time:,.6g} time units"
 
-    def _next_working_day(self, time: float) -> float:
-        """`time` itself if the plant works on no day from then to the end of the season."""
-        assert self.calendar
+    def as_due_date(self, time: float) -> float:
+        """The next working day, if due dates are kept on those and there is one before the season ends."""
+        if not (self.calendar and self.due_on_working_days):
+            return time
         days = range(int(time), int(min(self.season_end, time + MAX_CALENDAR_DAYS)))
         return next((day for day in days if self.calendar.hours_on(date.fromordinal(day))), time)
 

@@ -49,8 +49,9 @@ def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -
             has = machine if reason.cause is Cause.TOO_LARGE else "the other orders leave"
             start = order.earliest_start
             since = f" from {units.say_time(start)}" if start is not None and start > units.timeline.now else ""
+            who = "its first delivery" if reason.is_first_lot else "it"
             needs = (
-                f"it needs {units.say_work(own, other)}{on_line}{since} {by.replace('by', 'to', 1) if since else by}"
+                f"{who} needs {units.say_work(own, other)}{on_line}{since} {by.replace('by', 'to', 1) if since else by}"
             )
             return f"Does not fit: {needs}, and {has} {units.say_work(other, own)}."
         case Cause.PENALTY_EVEN_FIRST | Cause.PENALTY:

@@ -53,6 +53,7 @@ class Reason:
     due: float = np.inf
     line: str | None = None
     earliest: float | None = None
+    is_first_lot: bool = False
 
 
 def rejection_reasons(problem: Problem, plan: Plan, menu: Menu | None = None) -> dict[int, Reason]:
@@ -144,7 +145,14 @@ def _with_terms(problem: Problem, plan: Plan, room: Room, menu: Menu) -> dict[in
         rows = np.flatnonzero(holds)
         for row in rows[best_rows(menu.order[rows], merit[rows])].tolist():
             own, other, date = (float(column[row]) for column in figures)
-            reasons[int(menu.order[row])] = Reason(cause, own, other, date, plant.names[line[row]])
+            reasons[int(menu.order[row])] = Reason(
+                cause,
+                own,
+                other,
+                date,
+                plant.names[line[row]],
+                is_first_lot=bool(menu.first_quantity[row] and date < last_by[row]),
+            )
     return reasons
 
 
@@ -160,7 +168,7 @@ def _earliest_dates(problem: Problem, room: Room, orders: Ints) -> dict[int, flo
     wait = problem.plant.days_late(line, load, timeline.now) if timeline.calendar else load
     arrival = np.maximum(timeline.now + wait + book.column("transit_days")[order], book.market_due[order])
     rows = best_rows(order, -arrival)
-    return dict(zip(order[rows].tolist(), arrival[rows].tolist(), strict=True))
+    return dict(zip(order[rows].tolist(), map(timeline.as_due_date, arrival[rows].tolist()), strict=True))
 
 
 def _rival_rate(problem: Problem, plan: Plan, line: Ints, capacity: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """What a planner should know before trusting a plan."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -36,13 +36,19 @@ _CAUSES = {
 
 
 def plan_warnings(problem: Problem, plans: Iterable[Plan]) -> Iterator[str]:
-    """The warnings that only a finished plan can give."""
-    plans = list(plans)
-    yield from _empty_plan_warnings(problem, [plan for plan in plans if not plan.accepted])
+    """Those that only a finished plan can give. One for the contract that is not quoted starts "Under FWPT," or so."""
+    plans = sorted(plans, key=lambda plan: plan.contract is not problem.settings.quote_under)
+    yield from _empty_plan_warnings(problem, plans)
     for plan in plans:
         warning = (price_step_warning if plan.contract is Contract.DTDP else closure_warning)(problem, plan)
         yield from filter(None, [warning])
-    yield from _order_warnings(problem, [planned for plan in plans for planned in plan.accepted])
+    named: dict[str, set[int]] = defaultdict(set)
+    for plan in plans:
+        for orders, words in _order_warnings(problem, plan.accepted):
+            if others := set(orders) - named[words]:
+                under = f"Under {plan.contract.name}, " * (plan is not plans[0])
+                yield f"{under}{list_names(problem, list(others))}: {words}"
+            named[words] |= others
     yield from _passed_counter_warnings(problem)
     yield from progress_warnings(problem, plans)
 
@@ -54,34 +60,40 @@ def why_nothing_is_accepted(problem: Problem, plan: Plan, menu: Menu | None = No
 
 
 def _empty_plan_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
-    causes = {plan.contract.name: why_nothing_is_accepted(problem, plan) for plan in plans}
+    causes = {plan.contract.name: why_nothing_is_accepted(problem, plan) for plan in plans if not plan.accepted}
     if len(causes) > len(set(causes.values())):
         causes = {"either contract": causes["DTDP"]}
-    yield from (f"No order is accepted under {name}. The book has {text}." for name, text in causes.items())
+    for name, text in causes.items():
+        is_aside = len(plans) > 1 and name == plans[1].contract.name
+        news = f"Under {name}, no order is accepted" if is_aside else f"No order is accepted under {name}"
+        yield f"{news}. The book has {text}."
 
 
-def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Iterator[str]:
+def _order_warnings(problem: Problem, accepted: Sequence[PlannedOrder]) -> Iterator[tuple[list[int], str]]:
     book = problem.arrays
     order = np.array([planned.order for planned in accepted], dtype=np.intp)
     share = book.windows.share_left(order, np.array([planned.due for planned in accepted], dtype=float))
     is_wide = book.std_dev[order] > _WIDEST_TRUSTED_SPREAD * book.mean_demand[order] * np.sqrt(share)
     wide = [number for number in order[is_wide] if problem.orders[number].distribution in _CAN_GO_NEGATIVE]
-    if wide:
-        yield (
-            f"{list_names(problem, wide)}: at the quoted date the standard deviation is over half the mean. "
-            "The demand model then gives weight to negative demand and understates the retailer's profit. "
-            "Gamma or lognormal demand avoids this."
-        )
+    yield (
+        wide,
+        "at the quoted date the standard deviation is over half the mean. The demand model then gives weight to "
+        "negative demand and understates the retailer's profit. Gamma or lognormal demand avoids this.",
+    )
     # Nothing can be done about what has shipped, and a counter-offer is the retailer's own choice.
     accepted = [planned for planned in accepted if not book.is_shipped[planned.order]]
     agreed = [planned for planned in accepted if book.is_agreed[planned.order] and not book.is_held[planned.order]]
     # On market terms or better, the quantity is the retailer's own choice too.
     agreed = [one for one in agreed if one.price > book.market_price[one.order] or one.due > book.market_due[one.order]]
+    # So are extras, and any change to terms that we quoted.
+    agreed = [
+        one for one in agreed if not (one.extra or ((quote := problem.orders[one.order].quote) and quote.reference))
+    ]
     least = book.floor - 2 * book.money_tolerance
-    if under := [planned.order for planned in agreed if planned.retailer_profit < least[planned.order]]:
-        yield f"{list_names(problem, under)}: the agreed terms leave the retailer less than market terms would."
-    if losing := [planned.order for planned in accepted if planned.profit < 0 and book.is_committed[planned.order]]:
-        yield f"{list_names(problem, losing)}: accepted at a loss, to keep a commitment."
+    under = [planned.order for planned in agreed if planned.retailer_profit < least[planned.order]]
+    yield under, "the agreed terms leave the retailer less than market terms would."
+    losing = [planned.order for planned in accepted if planned.profit < 0 and book.is_committed[planned.order]]
+    yield losing, "accepted at a loss, to keep a commitment."
 
 
 def _passed_counter_warnings(problem: Problem) -> Iterator[str]:

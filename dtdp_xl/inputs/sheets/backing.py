@@ -76,7 +76,9 @@ class Backing:
         column, idle = self.columns[self.key], (name for name in self._index_of if name not in ordered)
         for name in islice((name for name in idle if _figures_in(name) in unlisted), _NAMES_COMPARED):
             others = unlisted[_figures_in(name)][:_NAMES_COMPARED]
-            if near := others[0] if name.isdecimal() and others[0].isdecimal() else nearest(name, others, 0.85):
+            # In a short name, two letters that have changed places are a large share of it.
+            slips = (other for other in others if (name + other).isdecimal() or sorted(other) == sorted(name))
+            if near := next(slips, None) or nearest(name, others, 0.85):
                 message = f"No order is for this {self.key}, so the row is not used. Orders has {describe(near)}."
                 findings.warn(column.place(self._index_of[name]), message)
 

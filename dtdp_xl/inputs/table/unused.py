@@ -51,6 +51,10 @@ _EFFECTS = (
             "orders that are cancelled or closed are planned like the rest. Delete their rows."),
     _Effect((ORDERS,), "discount linediscount", "0 ?%?",
             "prices are taken before any discount. Take it off Market price."),
+    _Effect((ORDERS,), "per priceper pricingunit", "1",
+            "every price is taken to be for one unit. Divide Market price by it."),
+    _Effect((ORDERS,), "uom unitofmeasure salesunit", r"ea|each|pc|pcs|pce|pieces?|st|units?",
+            "every quantity is taken to be in the unit that the costs and times are for."),
 )
 # fmt: on
 

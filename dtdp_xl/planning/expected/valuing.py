@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Bools, Floats, Ints
+from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
@@ -25,14 +25,19 @@ def valued_menu(typed: MenuWorkload, typed_plan: Plan, clock: Clock) -> tuple[Me
     """The menu, each row's expected profit and its case. No case is dropped, so whatever fitted still does."""
     problem, cases = typed.problem, Cases.of(typed.problem, typed.contract, typed.menu)
     top = typed.menu.take(cases.top)
-    is_listed = _shortlist(problem, typed.menu.take(cases.bottom), typed_plan)
-    listed = np.flatnonzero(is_listed | cases.is_fixed | np.isfinite(cases.earlier_price))
+    turn = np.where(
+        cases.is_fixed | np.isfinite(cases.earlier_price),
+        0,
+        _shortlist(problem, typed.menu.take(cases.bottom), typed_plan),
+    )
+    listed = np.argsort(turn, kind="stable")[: np.isfinite(turn).sum()]
     population = Population(problem, Purpose.PRICING, _draws(problem))
     # A price that is not worked out stays at the retailer's floor, where about half refuse.
     value = np.where(cases.is_fixed, top.profit, np.minimum(top.profit, top.profit / 2))
     parts = [(np.arange(len(top)), top, value)]
-    for part in blocks(len(listed), population.seasons):
-        if not clock.left:
+    for number, part in enumerate(blocks(len(listed), population.seasons)):
+        # However short the time, a small book's most promising offers get a price that few would refuse.
+        if clock.stop.is_set() or not (clock.left or number == 0):
             break
         place, offers, profits = priced_offers(population, typed.contract, typed.menu, cases.take(listed[part]))
         count = len(listed[part])
@@ -55,15 +60,18 @@ def _draws(problem: Problem) -> int:
     return affordable(_WORK, answer_cost(problem).sum() * _USUAL_CASES * _PRICING_COST, _FEWEST_DRAWS, _MOST_DRAWS)
 
 
-def _shortlist(problem: Problem, offers: Menu, typed_plan: Plan) -> Bools:
-    """Each order's offers that earn the most after paying for machine time at the prices of the typed plan."""
+def _shortlist(problem: Problem, offers: Menu, typed_plan: Plan) -> Floats:
+    """Each offer's rank in its order, by what it earns after paying for machine time at the prices of the typed plan.
+
+    It is infinite for those that cannot be afforded.
+    """
     merit, answering = offers.profit - _time_cost(problem, offers, typed_plan), answer_cost(problem)[offers.order]
-    is_kept, work = np.zeros(len(offers), dtype=bool), _WORK / _draws(problem)
+    turn, work = np.zeros(len(offers)), _WORK / _draws(problem)
     for rows, cost in ((offers.first_quantity == 0, _PRICING_COST), (offers.first_quantity > 0, SPLIT_COST)):
         rank = _rank_in_group(offers.order[rows], merit[rows])
         work_up_to_rank = cost * np.cumsum(np.bincount(rank, answering[rows]))
-        is_kept[rows] = rank < max(int(np.searchsorted(work_up_to_rank, work)), _FEWEST_CASES)
-    return is_kept
+        turn[rows] = np.where(rank < max(int(np.searchsorted(work_up_to_rank, work)), _FEWEST_CASES), rank, np.inf)
+    return turn
 
 
 def _rank_in_group(group: Ints, merit: Floats) -> Ints:

@@ -10,8 +10,7 @@ from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise, relative_gap
 from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.planning.typed.earlier_plan import quoted_plans
 from dtdp_xl.planning.typed.options import late_options_of, stock_of
-from dtdp_xl.planning.typed.workloads import Hastened, MenuWorkload
-from dtdp_xl.solve.backends import backend_for
+from dtdp_xl.planning.typed.workloads import Hastened, MenuWorkload, in_order_of_rank
 from dtdp_xl.solve.commitments import heaviest
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline, lots_of
@@ -95,7 +94,7 @@ class BreakingWorkload(MenuWorkload):
         )
         workload = replace(workload, options=hastened).only(rows, is_committed)
         start = start._replace(sequence=rows.searchsorted(start.sequence))
-        soonest = backend_for(self.problem.settings.method, workload).solve(workload, start, effort)
+        soonest = self.searched(workload, start, effort)
         return soonest._replace(sequence=rows[soonest.sequence])
 
     def _late_finishes(self, answer: Answer) -> Floats:
@@ -141,7 +140,7 @@ class BreakingWorkload(MenuWorkload):
             values = options.value + reward + bonus * self.weight
             base = self.workload.base - bonus * self.kept(self.start)
             paid = replace(self.workload, options=replace(options, value=values), base=base)
-            answer = backend_for(self.problem.settings.method, paid).solve(paid, start, effort)
+            answer = self.searched(paid, start, effort)
             if (more := self.kept(answer) - self.kept(self.start)) >= 0:
                 return answer._replace(bound=answer.bound - bonus * more)
             bonus *= _BONUS_GROWTH
@@ -214,7 +213,7 @@ def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> M
     weight = _weights(aims)
     posed = replace(posed, workload=workload, menu_row=menu_row)
     free = replace(workload, is_committed=np.zeros_like(is_bare), base=0.0)
-    most = heaviest(free, weight, clock)
+    most = in_order_of_rank(free, Answer(), lambda ranked, _, rows: heaviest(ranked, weight[rows], clock))
     quoted = quoted_plans(BreakingWorkload(**vars(posed), weight=weight, are_late=is_late, is_fewest=False))
     valid = [answer._replace(bound=most.bound) for answer in quoted if free.profit(answer) > -np.inf]
     most = max([*valid, most], key=lambda answer: weight[np.unique(answer.sequence)].sum())
