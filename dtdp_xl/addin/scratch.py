@@ -29,7 +29,8 @@ OWN_SHEET, OWN_CELL = AWKWARD_SHEET, "D1"
 # Replies is a table with a column of formulas, a drop-down list, an earlier reply and a totals row.
 _REPLY_HEADER = ("Retailer", "Product", "Price", "Due date", "Quantity", "Valid until", "Reply", "Reference")
 REPLY_COLUMN, QUANTITY_COLUMN, OWN_COLUMN = _REPLY_HEADER.index("Reply"), _REPLY_HEADER.index("Quantity"), 8
-_LOST_RETAILER = "Gone"
+_LOST_RETAILER, _FIRM_RETAILER = "Gone", "Firm"
+_SHIPMENTS = (("Retailer", "Date", "Quantity"), (_FIRM_RETAILER, datetime(2027, 3, 2), 100))
 _EXPORT = (
     ("Customer", "Artikel", "Qty", "Unit price", "Requested date"),
     ("Çiçek 日本", "007", 400, 12.5, datetime(2027, 3, 15)),
@@ -37,9 +38,9 @@ _EXPORT = (
 )
 _HEADER = (
     "Retailer", "Retail price", "Market price", "Unit cost", "Mean demand", "Std dev", "Minutes per unit",
-    "Tardiness cost",
+    "Tardiness cost", "Agreed price", "Agreed due date", "Agreed quantity",
 )  # fmt: skip
-_DEMANDS = {"=1+1": 900, "007": 1200, "Çiçek 日本": 1500, _LOST_RETAILER: 100}
+_DEMANDS = {"=1+1": 900, "007": 1200, "Çiçek 日本": 1500, _LOST_RETAILER: 100, _FIRM_RETAILER: 300}
 _SETTINGS = {
     "Production start": datetime(2027, 3, 1),
     "Season start": datetime(2027, 3, 8),
@@ -49,14 +50,16 @@ _SETTINGS = {
 
 
 def write_order_book(path: Path) -> None:
-    """A few orders on calendar dates, which solve at once."""
+    """A few orders on calendar dates, one of them partly shipped, which solve at once."""
     with _new_workbook(path) as book:
         orders, settings, awkward = map(book.add_worksheet, ("Orders", "Settings", AWKWARD_SHEET))
         orders.write_row(0, 0, _HEADER)
         for row, (retailer, demand) in enumerate(_DEMANDS.items(), 1):
             orders.write_string(row, 0, retailer)
             orders.write_row(row, 1, (20, 12, 5, demand, demand / 5, 2, 0.05))
-        _fill(settings, _SETTINGS.items())
+        orders.write_row(len(_DEMANDS), _HEADER.index("Agreed price"), (12, datetime(2027, 3, 15), 280))
+        _fill(settings, [*_SETTINGS.items(), ("Today", datetime(2027, 3, 2))])
+        _fill(book.add_worksheet("Shipments"), _SHIPMENTS)
         _write_replies(book.add_worksheet("Replies"))
         awkward.set_column(0, 0, 18)
         awkward.set_row(HIDDEN_ROW, options={"hidden": True})

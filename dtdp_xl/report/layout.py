@@ -126,9 +126,10 @@ def add_table(page: Page, columns: Sequence[TableColumn]) -> Area:
     page.styles += [(Area(top, place, bottom, place), column.style) for place, column in enumerate(columns)]
     for column in (column for column in columns if column.wraps_at):
         page.styles.append((Area(top, 0, bottom, right), Style(vertical="top")))
+        # A running Excel would fit the rows before their columns have their widths.
         for row, text in enumerate(column.values, top + 1):
-            if isinstance(text, str) and (len(text) > column.wraps_at or "\n" in text):
-                page.heights[row] = max(text_height(text, column.wraps_at / _LETTER_WIDTH), page.heights.get(row, 0))
+            height = text_height(str(text), column.wraps_at / _LETTER_WIDTH) if text else LINE_HEIGHT + 3
+            page.heights[row] = max(height, page.heights.get(row, 0))
     # Centred at the top, a title stays clear of the filter button in the corner below.
     page.styles += [(Area(top, 0, top, right), style) for style in (HEADER, Style(align="center", vertical="top"))]
     titles = zip(columns, page.widths, strict=False)

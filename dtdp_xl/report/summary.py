@@ -239,5 +239,5 @@ def _add_bottlenecks(page: Page, solution: Solution) -> None:
 
 def _add_heading(page: Page, titles: Sequence[Value]) -> None:
     page.heights[layout.add_row(page, []).top] = 8
-    row = layout.add_row(page, titles, layout.HEADER).top
+    row = layout.add_row(page, titles, replace(layout.HEADER, wrap=None)).top
     page.styles.append((Area(row, 1, row, 3), Style(align="right")))

@@ -46,7 +46,7 @@ _FOR_ALL_ORDERS = dict.fromkeys(
 _DATED_SETTINGS = {
     **_DATES,
     **{"due_dates": "weekly", "due_on_working_days": "yes", "hours_per_day": 8, "working_days": "Mon-Fri"},
-    **{"setups": "per run"},
+    **{"setups": "per run", "set_up_for": None},
     **{"demand_error": 0.2, "season_error": 0.05, "retail_price_error": 0.05, "waiting_error": 0.2},
     **{"lateness": "calendar days", "split_delivery": "no", "second_delivery_cost": 0},
     **{"retailer_gain": 0, "charge_missed_demand": "no", "pricing": "best", "price_step": 0.01},
@@ -178,14 +178,14 @@ CONTENTS: dict[Starter, Content] = {
         "An invented maker of garden and beach goods has two injection presses and a rotary moulder, which is slow but "
         "makes the large items. Routing says which line can make what, Lines gives their shifts, and most retailers "
         "will take an order in two parts.",
-        _DATED_SETTINGS
+        {name: value for name, value in _DATED_SETTINGS.items() if name != "set_up_for"}
         | {"production_start": date(2027, 2, 8), "season_start": date(2027, 4, 5)}
         | {"production_end": date(2027, 5, 28), "season_end": date(2027, 9, 5), "hours_per_day": 16}
         | {"split_delivery": "yes", "second_delivery_cost": 450}
         | {"company_name": "Thornbury Vale Plastics", "currency": "GBP"},
         {
             ORDERS: (_PLANT_COLUMNS, _PLANT_ORDERS),
-            LINES: (("line", "hours_per_day", "working_days"), _PLANT_LINES),
+            LINES: (("line", "hours_per_day", "working_days", "set_up_for"), _PLANT_LINES),
             ROUTING: (("product", "line", "minutes_per_unit", "unit_cost", "setup_hours", "setup_cost"), _PLANT_ROUTES),
             CALENDAR: ((*_CALENDAR_COLUMNS, "line", "note"), _PLANT_DAYS),
         },

@@ -13,12 +13,13 @@ from dtdp_xl.inputs.schema.fields import Field, Kind, Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
+from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.sheets.headers import HeaderRule, with_headers
 from dtdp_xl.inputs.sheets.lookup import find_sheets, lent_sheets, unnamed
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given, some
 from dtdp_xl.inputs.table.table import Table, find_table
-from dtdp_xl.inputs.text.names import identity, stated_units
+from dtdp_xl.inputs.text.names import Certainty, identity, stated_units
 from dtdp_xl.inputs.text.parse import as_name, is_blank
 from dtdp_xl.report import layout
 from dtdp_xl.report.wording import say_count
@@ -83,6 +84,12 @@ def set_up(grids: Sequence[Grid], earlier: Sequence[Grid] | None = None) -> SetU
     if is_free(SETTINGS):
         pages[SETTINGS] = _settings_page(given)
         said.append(f"On {SETTINGS.name}, give the dates, and the figures that hold for all the rest.")
+    if SHIPMENTS in sheets:
+        if _explain_shipments(sheets, pages, given):
+            said.append(f"On {COLUMNS.name}, check what the headers of {sheets[SHIPMENTS].name} mean.")
+    elif SETTINGS in pages and SHIPMENTS.name.casefold() not in titles:
+        names = ["retailer", "product", *["order_id"] * ("order_id" in given), "date", "quantity"]
+        pages[SHIPMENTS] = _new_page(SHIPMENTS, [SHIPMENTS[name].label for name in names], [22] * len(names))
     if not pages:
         raise InputError([Issue(" ".join(["The workbook is set up already: there is nothing to add.", *said]))])
     return SetUp(list(pages.values()), " ".join([*said, "Then check the inputs."]))
@@ -178,14 +185,45 @@ def _add_products(grid: Grid, pages: dict[Sheet, Page], ordered: dict[str, str])
         pages[PRODUCTS].rows += rows
         return len(new)
     named = (row for row in table.body() if not (is_blank(grid.cell(row, number)) or table.is_labelled_total(row)))
-    top, numbers = max(named, default=table.first_row - 1) + 1, [*table.matches, *table.others]
-    area = Area(top, min(numbers), top + len(new) - 1, max(numbers))
-    page = pages[PRODUCTS] = Page(grid.name, is_addition=True)
-    page.rows += [[] for _ in range(top)]
-    page.rows += rows
-    page.styles.append((area._replace(left=number, right=number), Style("@")))
-    page.new_rows = NewRows(area, table.first_row, frozenset([number]))
+    page = pages[PRODUCTS] = _more_rows(table, max(named, default=table.first_row - 1) + 1, rows, [number])
+    page.styles.append((Area(len(page.rows) - len(new), number, len(page.rows) - 1, number), Style("@")))
     return len(new)
+
+
+def _explain_shipments(sheets: dict[Sheet, Grid], pages: dict[Sheet, Page], given: Collection[str]) -> bool:
+    """Adds guesses to Columns, if Shipments holds an export that cannot be read without. Returns whether it did."""
+    grid, needed = sheets[SHIPMENTS], {field for field in SHIPMENTS.fields if field.is_needed}
+    known = find_table(grid, SHIPMENTS, Findings())
+    if known and needed <= {match.field for match in known.matches.values()}:
+        return False
+    rows: list[list[Value]] = [
+        [_label(column), column.header, grid.name]
+        for column in export_columns(grid, SHIPMENTS)
+        if column.match and column.match.certainty is Certainty.GUESSED
+        if column.match.field.name != "order_id" or "order_id" in given
+    ]
+    if rows and (page := pages.get(COLUMNS)) and page.rows[0][:3] == _COLUMNS_HEADER[:3]:
+        top = max(number for number, cells in enumerate(page.rows) if any(cells[:3])) + 1
+        page.rows += [[] for _ in range(top + len(rows) - len(page.rows))]
+        for number, cells in enumerate(rows, top):
+            page.rows[number] = [*cells, *page.rows[number][3:]]
+        page.print_area = page.print_area and page.print_area._replace(bottom=top + len(rows) - 1)
+        return True
+    table = find_table(sheets[COLUMNS], COLUMNS, Findings()) if COLUMNS in sheets and COLUMNS not in pages else None
+    if not (rows and table) or [table.number_of(field.name) for field in COLUMNS.fields] != [0, 1, 2]:
+        return False
+    used = (row for row in table.body() if not is_blank(table.grid.cell(row, 1)))
+    pages[COLUMNS] = _more_rows(table, max(used, default=table.first_row - 1) + 1, rows, [0, 1, 2])
+    return True
+
+
+def _more_rows(table: Table, top: int, rows: list[list[Value]], stated: Sequence[int]) -> Page:
+    """An addition that goes on with a table of the planner's, from the row `top`."""
+    numbers = [*table.matches, *table.others]
+    area = Area(top, min(numbers), top + len(rows) - 1, max(numbers))
+    page = Page(table.grid.name, [*([] for _ in range(top)), *rows], is_addition=True)
+    page.new_rows = NewRows(area, table.first_row, frozenset(stated))
+    return page
 
 
 def _settings_page(given: Collection[str]) -> Page:

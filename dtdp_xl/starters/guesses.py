@@ -7,7 +7,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
+from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.table.header import widest_row
 from dtdp_xl.inputs.table.table import find_table
@@ -50,11 +52,16 @@ _SIGNS: dict[str, tuple[Callable[[Cell], bool], tuple[str, ...]]] = {
     "retailer": (_is_name, ("(cust|client|kunde).*name", "cust|client|kunde|musteri|soldto|debitor|buyer|account")),
     "product": (_is_name, ("item|product|produ[ik]t|arti[ck]|^artn[or]|material|sku|part(n|$)|urun|stock", "descr")),
 }
+_SHIPMENT_SIGNS = {
+    "date": (_is_date, ("ship|dispatch|despatch|issue|^gi|actual|posting|sevk|versand", "deliver|liefer|teslim", "")),
+    "quantity": (is_number, ("(ship|deliver|actual).*(qty|quant)", _SIGNS["order_quantity"][1][-1])),
+    **{name: _SIGNS[name] for name in ("order_id", "retailer", "product")},
+}
 
 
-def export_columns(grid: Grid) -> list[ExportColumn]:
+def export_columns(grid: Grid, sheet: Sheet = ORDERS) -> list[ExportColumn]:
     """From left to right. There are none if the sheet has no header row."""
-    table, widest = find_table(grid, ORDERS, Findings()), widest_row(grid)
+    table, widest = find_table(grid, sheet, Findings()), widest_row(grid)
     # One known word in a title does not make it the header.
     row = table.header_row if table and (len(table.matches) > 1 or widest is None) else widest
     if row is None:
@@ -72,14 +79,14 @@ def export_columns(grid: Grid) -> list[ExportColumn]:
     ]
     columns = [column._replace(match=None) if _numbers_rows(column) else column for column in columns]
     given = {column.match.field.name for column in columns if column.match}
-    for name, (is_like, patterns) in _SIGNS.items():
+    for name, (is_like, patterns) in (_SHIPMENT_SIGNS if sheet is SHIPMENTS else _SIGNS).items():
         if name in given or ("mean_demand" in given and name in ("order_quantity", "requested_date")):
             continue
         free = [n for n, c in enumerate(columns) if not c.match and 2 * sum(map(is_like, c.cells)) > len(c.cells)]
         for number in islice(
             (n for pattern in patterns for n in free if re.search(pattern, key(columns[n].header))), 1
         ):
-            columns[number] = columns[number]._replace(match=Match(ORDERS[name], (), Certainty.GUESSED))
+            columns[number] = columns[number]._replace(match=Match(sheet[name], (), Certainty.GUESSED))
     return columns
 
 

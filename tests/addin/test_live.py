@@ -207,13 +207,19 @@ def test_its_sheets_equal_the_file_adapters_also_the_second_time(excel, book, tm
     assert live.write_pages(pages) == []
     written = openpyxl.load_workbook(excel.save(tmp_path / "live.xlsx"))
     assert written.sheetnames == expected.sheetnames
+    # The simulator does not save which sheets are hidden.
+    assert [bool(one.visible) for one in excel.workbook.sheets_] == [one.sheet_state == "visible" for one in expected]
     for page in pages:
         assert looks(written[page.name]) == looks(expected[page.name])
         sheet = excel.sheet(page.name).sheet
         widths = [sheet.vba_get("Columns", [at + 1]).vba_get("ColumnWidth") for at in range(len(page.widths))]
-        assert widths == pytest.approx(page.widths, abs=0.15)
+        assert widths == pytest.approx(
+            [size * (at not in page.folded_columns) for at, size in enumerate(page.widths)], abs=0.15
+        )
         heights = {row: sheet.vba_get("Rows", [row + 1]).vba_get("RowHeight") for row in page.heights}
-        assert heights == pytest.approx(page.heights, abs=0.75)
+        assert heights == pytest.approx(
+            {row: size * (row not in page.folded_rows) for row, size in page.heights.items()}, abs=0.75
+        )
         assert len(part(sheet, "charts").items) == len(page.charts)
     assert excel.evaluate('Worksheets("Plan").Rows(16).RowHeight') < 20
     names = [{name: (one.hidden, one.value.replace("'", "")) for name, one in each.defined_names.items()}

@@ -298,4 +298,4 @@ def test_the_addin_paints_as_python_would_and_python_steps_in_if_it_cannot(excel
 
     by_addin = painted(lambda job: jobs.append(job) or bridge.paint(job) or jobs.pop())
     assert by_addin == painted(None) == painted(lambda job: bridge.paint(job[:60]))
-    assert (jobs, len(by_addin[2])) == ([], 2)
+    assert (jobs, len(by_addin[2])) == ([], 1)

@@ -32,7 +32,10 @@ def test_set_up_adds_the_sheets_that_the_command_adds_and_they_are_the_users(exc
     (message,) = press(excel, "DtdpSetUp")
     assert ("On Columns" in message, "Save As" in message, "refused" in message) == (True, False, False)
     live, filed = map(openpyxl.load_workbook, (excel.save(tmp_path / "live.xlsx"), tmp_path / "file.xlsx"))
-    assert (live.sheetnames, list(live.defined_names)) == (["Export", "Columns", "Products", "Settings"], [])
+    assert (live.sheetnames, list(live.defined_names)) == (
+        ["Export", "Columns", "Products", "Settings", "Shipments"],
+        [],
+    )
     for title in live.sheetnames[1:]:
         assert looks(live[title]) == looks(filed[title])
         assert lists(live[title]) == lists(filed[title])

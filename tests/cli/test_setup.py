@@ -117,3 +117,22 @@ def test_a_file_with_no_table_is_refused(tmp_path, capsys):
     openpyxl.Workbook().save(tmp_path / "empty.xlsx")
     assert set_up(tmp_path / "empty.xlsx") == 1
     assert "Found no export" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("is_set_up", [True, False])
+def test_an_export_of_deliveries_is_explained_on_columns(tmp_path, is_set_up):
+    path = save_export(tmp_path / "week.xlsx")
+    if is_set_up:
+        assert set_up(path, "--in-place") == 0
+    book = openpyxl.load_workbook(path)
+    if is_set_up:
+        assert list(book["Shipments"].values) == [("Retailer", "Product", "Date", "Quantity")]
+        del book["Shipments"]
+    sheet = book.create_sheet("Shipments")
+    sheet.append(["Delivery", "Sold to", "Artikelnummer", "Created", "GI date", "Delivered qty"])
+    sheet.append([8001, *LINES[0][:2], datetime(2027, 1, 4), datetime(2027, 1, 5), 7])
+    book.save(path)
+    assert set_up(path, "--in-place") == 0
+    rules = {row[1]: row[0] for row in openpyxl.load_workbook(path)["Columns"].values if row[2] == "Shipments"}
+    assert rules.items() >= {"Sold to": "Retailer", "GI date": "Date"}.items()
+    assert set_up(path, "--in-place") == 1

@@ -62,6 +62,15 @@ def test_the_tutorial_ends_as_it_does_here(installed, documents, tmp_path):
     assert {"accepted", "held"} <= set(there.values())
 
 
+def test_quote_files_are_written_beside_a_solved_book(installed, documents):
+    shutil.copy(BOOK, documents / "Şubat.xlsx")
+    for command in (("solve", "Şubat.xlsx", "--in-place"), ("quote-files", "Şubat.xlsx")):
+        status, _, err = installed.dtdp_xl(*command, folder=documents)
+        assert status == 0, err
+    listed = openpyxl.load_workbook(documents / "Şubat.xlsx")["To do"].max_row - 3
+    assert len(list(documents.glob("Şubat quotes Q-*/*.quote.xlsx"))) == listed > 0
+
+
 def test_a_batch_on_two_jobs_gets_past_a_bad_file(installed, documents, profits):
     for name in ("a.xlsx", "Ş.xlsx"):
         shutil.copy(BOOK, documents / name)

@@ -18,7 +18,7 @@
           <button id="dtdpSetUp" label="Set up" size="large" imageMso="ImportExcel" onAction="Ribbon.DtdpSetUp"
                   supertip="Makes the open export of your orders into an order book: it adds the sheets Columns, Products and Settings for you to check and fill in."/>
           <button id="dtdpReuse" label="Reuse settings" size="large" imageMso="Copy" onAction="Ribbon.DtdpReuseSettings"
-                  supertip="Sets the open export up like a workbook that you choose, by copying that one's input sheets, but for its orders and Replies."/>
+                  supertip="Sets the open export up like a workbook that you choose, by copying that one's input sheets, but for its orders, Replies and Shipments."/>
           <button id="dtdpNew" label="New workbook" size="large" imageMso="FileNew" onAction="Ribbon.DtdpNewWorkbook"
                   supertip="Opens an empty order book, with a note on each column."/>
           <button id="dtdpExample" label="Load example" size="large" imageMso="FileOpen" onAction="Ribbon.DtdpLoadExample"
