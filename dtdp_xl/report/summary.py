@@ -26,7 +26,7 @@ REFERENCE_LABEL = "Plan reference"
 _VERDICT = Style(bold=True, size=12, fill=layout.HIGHLIGHT.fill, wrap=True, vertical="center")
 _LABEL_WIDTH, _LEAST_FIGURE_WIDTH = 46, 17
 _CHART_ROWS, _CHART_WIDTH = 15, 510.0
-_PAPER_HEIGHT = 700.0
+_PAPER_HEIGHT = 620.0
 # The sections that follow the expected profits have always started so many rows below them.
 _ROWS_KEPT_EMPTY = 18
 _WHERE_THE_REST_IS = (

@@ -1,10 +1,11 @@
 """The To do sheet: a row for each retailer to contact."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from dtdp_xl.advice.orders.contacts import Matter, News, contacts
-from dtdp_xl.advice.orders.standing import Standing
+from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.cells.page import Area, Page
+from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
@@ -32,10 +33,7 @@ def to_do_page(problem: Problem, plan: Plan) -> Page:
         TableColumn("What to say", [_say_all(problem, own, units) for own in matters], wraps_at=90),
     ]
     broken = sum(own[0].news is News.BROKEN for own in matters)
-    note = f"{say_count(len(matters), 'retailer')} to contact, the most urgent first. {_NEXT_STEPS}"
-    note += f" {_AFTER_A_BROKEN_PROMISE}" * bool(broken)
-    note += f" {_BEFORE_A_CALL}" * (plan.contract is Contract.DTDP and not problem.is_under_way)
-    note = note if matters else "There is nobody to contact."
+    note = _note(problem, plan, by_retailer, broken)
     page = layout.table_page("To do", to_do_title(problem), note, columns)
     top, right = page.frozen_rows, len(columns) - 1
     page.styles += [(Area(row, 0, row, right), layout.BAND) for row in range(top + 1, len(page.rows), 2)]
@@ -45,6 +43,22 @@ def to_do_page(problem: Problem, plan: Plan) -> Page:
 
 def to_do_title(problem: Problem) -> str:
     return f"To do, as of {Units(problem.timeline).say_time(problem.quote_date)}"
+
+
+def _note(problem: Problem, plan: Plan, listed: Collection[str], broken: int) -> str:
+    pairs = zip(problem.orders, standings(problem, plan), strict=True)
+    rejected = {order.retailer for order, standing in pairs if standing is Standing.REJECTED} - set(listed)
+    sentences = [
+        f"{say_count(len(listed), 'retailer')} to contact, the most urgent first. {_NEXT_STEPS}"
+        if listed
+        else "There is nobody to contact.",
+        _AFTER_A_BROKEN_PROMISE * bool(broken),
+        f"Not listed, but with an order that gets no offer: {some(sorted(rejected))}. Plan says why."
+        if rejected
+        else "",
+        _BEFORE_A_CALL * (bool(listed) and plan.contract is Contract.DTDP and not problem.is_under_way),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _say_all(problem: Problem, matters: Sequence[Matter], units: Units) -> str:

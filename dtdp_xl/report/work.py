@@ -16,11 +16,11 @@ from dtdp_xl.report.wording import Units
 
 
 def work_page(problem: Problem, plan: Plan) -> Page:
-    """One table, in which each line starts a printed page. A lot that starts a run is shaded."""
+    """One table, in which each line starts a printed page."""
     jobs, units = jobs_of(problem, plan), Units(problem.timeline)
     title = f"Work from {units.say_time(problem.timeline.now)}"
     has_runs = problem.settings.setups is Setups.PER_RUN
-    page = layout.table_page("Work", title, _note(problem, jobs), _columns(problem, plan, jobs))
+    page = layout.table_page("Work", title, _note(problem, jobs, has_runs), _columns(problem, plan, jobs))
     for row, (before, job) in enumerate(zip([None, *jobs], jobs, strict=False), page.frozen_rows):
         area = Area(row, 0, row, len(page.widths) - 1)
         if before and before.lot.line != job.lot.line:
@@ -69,12 +69,13 @@ def _columns(problem: Problem, plan: Plan, jobs: Sequence[Job]) -> list[TableCol
     ]
 
 
-def _note(problem: Problem, jobs: Sequence[Job]) -> str:
+def _note(problem: Problem, jobs: Sequence[Job], has_runs: bool) -> str:
     if not jobs:
         return "There is nothing left to make."
     sentences = [
         "Make the lots in this sequence.",
         "Times include the set-up." * any(job.lot.setup for job in jobs),
+        "A shaded lot starts a run." * (has_runs and any(job.lot.setup for job in jobs)),
         "Latest start is the last moment to begin that keeps its date and every later one on the line.",
         "A red lot is late already, and must not slip further." * any(job.lot.lateness for job in jobs),
         "A due date means the morning of that day." * bool(problem.timeline.calendar),

@@ -90,6 +90,7 @@ def test_to_do_has_those_with_news_and_the_most_urgent_first(solution):
         ("More", "Extras granted", 26),
         ("Expiring", "Quote about to expire", 17),
     ]
+    assert "gets no offer: Dear." in pages_of(solution)["To do"].rows[1][0]
     said = {row["Retailer"]: row["What to say"] for row in rows}
     assert said["Broken"] == "Tent: It misses 11 Mar 2027: expected on 12 Mar 2027."
     assert said["Haggler"] == "Tent: We take the counter-offer: 100 units at 10.50 by 29 Mar 2027."
