@@ -1,5 +1,6 @@
 """Render sheets of a workbook to cropped PNGs, as LibreOffice prints them.
 
+    python -m workbooks.pictures                  all the pictures of the README and the manual
     python -m workbooks.pictures book.solved.xlsx Summary Plan=plan-round-2 Quotes:2
 
 Each sheet is given as TITLE[:PAGE][=NAME]. PAGE counts its printed pages from 1, and NAME is the picture's, by default
@@ -17,7 +18,22 @@ from pathlib import Path
 from lxml import etree
 from PIL import Image, ImageChops, ImageOps
 
+from dtdp_xl import solve_books
+from workbooks.tutorial import follow
+
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
+# Each picture's sheet and printed page. It shows the tutorial's workbook if the tutorial has it, and else the example.
+_MANUAL = {
+    "charts": ("Charts", 1),
+    "quote": ("Quotes", 1),
+    "tutorial-summary": ("Summary", 1),
+    "tutorial-plan": ("Plan", 1),
+    "tutorial-quote": ("Quotes", 2),
+    "tutorial-walk-away": ("Walk-away", 1),
+    "tutorial-replies": ("Replies", 1),
+    "tutorial-to-do": ("To do", 1),
+    "tutorial-work": ("Work", 1),
+}
 _WORKBOOK_PART = "xl/workbook.xml"
 _MARGIN, _COLORS = 12, 128
 
@@ -62,14 +78,27 @@ def _copy_showing_only(book: Path, title: str, copy: Path) -> None:
             target.writestr(part, etree.tostring(workbook) if part == _WORKBOOK_PART else source.read(part))
 
 
+def render_manual(out: Path) -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        books, example = follow(Path(temporary)), Path(temporary) / "example.xlsx"
+        solve_books(Path(__file__).with_name("example.xlsx"), out=example)
+        for name, (title, page) in _MANUAL.items():
+            render(books.get(name, example), title, page, picture := out / f"{name}.png")
+            print(picture)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("book", type=Path)
-    parser.add_argument("sheets", nargs="+", metavar="TITLE[:PAGE][=NAME]")
+    parser.add_argument("book", type=Path, nargs="?")
+    parser.add_argument("sheets", nargs="*", metavar="TITLE[:PAGE][=NAME]")
     parser.add_argument("--out", type=Path, default=IMAGES, metavar="FOLDER", help="by default docs/images")
     options = parser.parse_args()
     if missing := [program for program in ("soffice", "pdftoppm") if not shutil.which(program)]:
         parser.error(f"{' and '.join(missing)} must be installed")
+    if not options.book:
+        render_manual(options.out)
+    elif not options.sheets:
+        parser.error("name the sheets to render")
     for sheet in options.sheets:
         if not (wanted := re.fullmatch(r"([^:=]+)(?::([1-9]\d*))?(?:=(.+))?", sheet)):
             parser.error(f"{sheet} is not of the form TITLE[:PAGE][=NAME]")

@@ -1,4 +1,4 @@
-"""Follow docs/guide/tutorial.md as a planner would, and make its pictures: `python -m workbooks.tutorial`.
+"""Follow docs/guide/tutorial.md as a planner would, for its test and its pictures.
 
 The page itself is the script: its commands are run, and its tables are typed into the workbook.
 """
@@ -6,7 +6,6 @@ The page itself is the script: its commands are run, and its tables are typed in
 import re
 import shlex
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import chdir, suppress
 from datetime import datetime
@@ -22,15 +21,6 @@ _FIRST_BOOK = "summer.xlsx"
 _STEP = re.compile(
     r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(\.\./images/(?P<picture>[\w-]+)\.png\)", re.M
 )
-# Each picture's sheet, its printed page, and how much of its height is kept, as a share of its width.
-_PICTURES = {
-    "tutorial-summary": ("Summary", 1, 0.55),
-    "tutorial-plan": ("Plan", 1, 1),
-    "tutorial-quote": ("Quotes", 2, 1),
-    "tutorial-walk-away": ("Walk-away", 1, 1),
-    "tutorial-replies": ("Replies", 1, 1),
-    "tutorial-changes": ("Changes", 1, 1),
-}
 
 
 def follow(folder: Path, run: Callable[[list[str]], int] = cli.main) -> dict[str, Path]:
@@ -95,22 +85,3 @@ def _type(cell: Any, value: Any) -> None:
     if isinstance(value, str) and value.endswith("%"):
         value, cell.number_format = float(value[:-1]) / 100, "0.0%"
     cell.value = None if value == "(clear it)" else value
-
-
-def main() -> None:
-    from PIL import Image
-
-    from workbooks.pictures import IMAGES, render
-
-    with tempfile.TemporaryDirectory() as folder:
-        copies = follow(Path(folder))
-        for name, (sheet, page, height) in _PICTURES.items():
-            render(copies[name], sheet, page, picture := IMAGES / f"{name}.png")
-            with Image.open(picture) as image:
-                top = image.crop((0, 0, image.width, min(image.height, round(height * image.width))))
-            top.save(picture, optimize=True)
-            print(picture)
-
-
-if __name__ == "__main__":
-    main()
