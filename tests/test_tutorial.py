@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import openpyxl
+import pytest
 
 from dtdp_xl import read_book
 from workbooks.tutorial import follow
@@ -29,11 +30,19 @@ def test_the_tutorial_goes_as_it_says(tmp_path):
     assert discounts[0] == 0 < discounts[-1]
     assert by_retailer(table(books["tutorial-walk-away"], "Walk-away"))["Fernhollow"][datetime(2027, 5, 10)] < 16.5
 
-    second = by_retailer(table(books["tutorial-changes"], "Plan"))
+    second = by_retailer(table(books["tutorial-to-do"], "Plan"))
     for retailer, status in {"Alderbrook": "Agreed", "Dunmarrow": "Agreed", "Gullhaven": "Held"}.items():
         terms = [[plan[retailer][title] for title in ("Price", "Due date", "Quantity")] for plan in (first, second)]
         assert (second[retailer]["Status"], terms[1]) == (status, terms[0])
-    assert list(by_retailer(table(books["tutorial-changes"], "Changes"))) == ["Brightwater", "Fernhollow"]
+    assert list(by_retailer(table(books["tutorial-to-do"], "To do"))) == ["Brightwater", "Fernhollow", "Gullhaven"]
+    assert len(list(tmp_path.glob("*/*.quote.xlsx"))) == 6
+
+    work = table(books["tutorial-work"], "Work")
+    assert [work[0][title] for title in ("Retailer", "Units left", "Set-up hours")] == ["Alderbrook", 3800 - 2000, None]
+    last = by_retailer(table(books["tutorial-work"], "Plan"))
+    assert {row["Status"] for row in last.values()} == {"Agreed"}
+    summary = {row[0]: row[1] for row in openpyxl.load_workbook(books["end"])["Summary"].values}
+    assert summary["Earned so far, on what has shipped"] == pytest.approx(2000 * (23.50 - 11.20))
 
     assert {row["Status"] for row in table(books["second way"], "Plan")} == {"Accepted"}
 

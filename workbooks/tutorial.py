@@ -18,6 +18,7 @@ from dtdp_xl import cli
 
 PAGE = Path(__file__).parents[1] / "docs" / "guide" / "tutorial.md"
 _FIRST_BOOK = "summer.xlsx"
+_SHEET_WITH = {"Reply": "Replies", "Date": "Shipments", "Retailer": "Orders", "Product": "Products"}
 _STEP = re.compile(
     r"```sh\n(?P<command>.*?)\n```|(?P<table>(?:^\|.*\n)+)|\(\.\./images/(?P<picture>[\w-]+)\.png\)", re.M
 )
@@ -70,7 +71,7 @@ def _type_in(table: list[list[Any]], path: Path) -> None:
         for label, value in rows:
             _type(book["Settings"].cell(row_of[label], 2), value)
     else:
-        sheet = book["Replies" if "Reply" in header else "Orders" if header[0] == "Retailer" else "Products"]
+        sheet = book[next(name for title, name in _SHEET_WITH.items() if title in header)]
         row_of = {cell.value: cell.row for cell in sheet["A"]}
         column_of = {cell.value: cell.column for cell in sheet[1]}
         for row in rows:
