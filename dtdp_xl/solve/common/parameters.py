@@ -73,11 +73,13 @@ class Tuning:
     most_cells: int = 10_000_000
     most_children: int = 1_000_000
 
-    # Tolls are tuned where the lines have few lots each.
+    # Tolls are tuned where many lines have few lots each.
     most_lots_for_tolls: int = 25
-    trust_by_round: tuple[float, ...] = (1.0, 0.3)
+    fewest_lines_for_tolls: int = 4
+    widening_with_tolls: int = 3
+    low_trust: float = 0.3
     toll_cells: int = 1000
-    toll_steps: tuple[int, int] = (120, 200)
+    toll_steps: tuple[int, int] = (60, 120)
 
     # Assignment first.
     most_orders_to_assign: int = 250

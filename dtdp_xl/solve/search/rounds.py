@@ -118,15 +118,17 @@ class Search:
         return int(np.clip(width, *self._tuning.widths))
 
     def _beam_along_list(self, number: int, work: float) -> None:
-        restriction = self._priced_steps.restrict(self._choices(number), self.best)
-        lines = len(self._backlog.used_lines)
-        has_few_lots = lines > 1 and not self._is_small and self._orders <= self._tuning.most_lots_for_tolls * lines
-        if has_few_lots and not self._backlog.options.first_length.any() and "tolls" not in self._tuning.without:
+        restriction, tuning = self._priced_steps.restrict(self._choices(number), self.best), self._tuning
+        lines, width, trusts = len(self._backlog.used_lines), self._width(number, work, restriction.size), [1.0]
+        has_few_lots = lines >= tuning.fewest_lines_for_tolls and self._orders <= tuning.most_lots_for_tolls * lines
+        if has_few_lots and not (
+            self._is_small or self._backlog.options.first_length.any() or "tolls" in tuning.without
+        ):
             self._tolls = tuned_tolls(restriction, self._tolls, work, self.best)
-        trusts = (1.0,) if self._tolls is None else self._tuning.trust_by_round
-        if self.best.is_worth_more_work:
-            trust = trusts[number % len(trusts)]
-            beam_search(restriction, self._width(number, work, restriction.size), self.best, self._tolls, trust)
+            width, trusts = width * tuning.widening_with_tolls, [1.0, tuning.low_trust]
+        for trust in trusts:
+            if self.best.is_worth_more_work:
+                beam_search(restriction, width, self.best, self._tolls, trust)
 
     def _beam_along_plan(self, number: int, work: float) -> None:
         if len(self.best.sequence):
