@@ -7,13 +7,15 @@ import copy
 import math
 import random
 import sys
+import threading
 import traceback
 from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 
 import pytest
 
-from dtdp_xl import InputError, read_book, record_quotes, solve_problem, write_book
+from dtdp_xl import Contract, InputError, read_book, record_quotes, write_book
+from dtdp_xl.planning.planner import plan_contracts
 from tests.plants import pays_penalty, recount, shops_of
 
 START, ROUNDS, ROUND_DAYS = datetime(2027, 3, 1), 4, 5
@@ -143,7 +145,9 @@ class Season:
         return self.book | inputs | {"Shipments": table(self.shipments, SHIPMENT_COLUMNS)}
 
     def solved(self, book, **overrides):
-        solution = solve_problem(read_book(book, overrides=overrides), [self.contract])
+        solution = plan_contracts(
+            read_book(book, overrides=overrides), [Contract(self.contract)], None, threading.Event()
+        )
         assert solution.quoted.profit == pytest.approx(recount(solution.problem, solution.quoted), abs=1e-6)
         return solution
 

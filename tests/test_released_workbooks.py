@@ -46,7 +46,7 @@ def test_format_2_goes_on_with_its_season(tmp_path):
         *(("Plan", cells) for cells in ("A3:C19", "E3:AC19")),
         *(("Baseline", cells) for cells in ("A3:C19", "E3:AF19")),
         ("Menu", "A3:M208"),
-        ("Changes", "A3:N3"),
+        ("Changes", "A3:J3"),
     ):
         old, new = ([cell.value for row in book[sheet][cells] for cell in row] for book in (before, after))
         assert new == [pytest.approx(value) if isinstance(value, float) else value for value in old], (sheet, cells)

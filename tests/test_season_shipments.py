@@ -137,6 +137,15 @@ def test_units_made_for_a_lost_order_remain_a_cost_less_those_in_stock(shipped, 
     assert (plan.profit, plan.status) == (plan.account.earned, "optimal")
 
 
+@pytest.mark.parametrize("stock", [300, 100])
+def test_stock_that_seems_to_have_shipped_is_questioned(stock):
+    tables = book(settings={"Today": march(10)}, Products=[["Product", "Stock"], ["Tent", 300]])
+    solved(tables)
+    tables["Shipments"].append(["Ash", "Tent", march(10), 200])
+    tables["Products"][1][1] = stock
+    assert warns(solved(tables), "lower Stock on Products") is (stock == 300)
+
+
 def test_changes_add_up_when_an_order_is_lost():
     tables = book(order={"Units made": 500}, settings={"Today": march(8)})
     solved(tables)

@@ -23,6 +23,7 @@ class ShownOrder:
     finishes: tuple[float | None, float | None] = None, None
     from_stock: float = 0.0
     made_on: str | None = None
+    shipped: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Words for the promises that a plan does not keep."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -70,4 +71,8 @@ def _say_outcome(problem: Problem, planned: PlannedOrder | None) -> str:
     )
     if first and planned.lots[0].lateness:
         return f" The plan finishes its first part {first[0]}, and the rest {last}."
+    # A due date means the morning, so goods that are finished during that day are late.
+    arrival = math.ceil(planned.finish) + problem.orders[planned.order].transit_days
+    if timeline.calendar and planned.finish // 1 <= planned.due < arrival:
+        last += f", for delivery on {timeline.describe_time(arrival)}"
     return f" The plan finishes it {last}."

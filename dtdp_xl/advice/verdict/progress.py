@@ -1,5 +1,6 @@
 """Questions about goods that are made or shipped, where the workbook cannot tell what they cost."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,6 +24,10 @@ _MOVED = (
 )
 _WRITTEN_OFF = (
     "lost, so the cost of the units that were made is written off. If they go to stock, enter them on Products"
+)
+_STOCK_GONE = (
+    "units have left that the last plan took from stock, and this plan gives that stock out again. If they came from "
+    "stock, lower Stock on Products"
 )
 _STOCKED = "lost, but units that were made are taken to be in the product's Stock, and those are not written off"
 
@@ -51,6 +56,7 @@ def progress_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
         (undated, _UNDATED),
         (unplaced, _UNPLACED),
         (_moved(problem, plan), _MOVED),
+        (_shipped_from_stock(problem, plan), _STOCK_GONE),
         (np.flatnonzero(done.written_off).tolist(), _WRITTEN_OFF),
         (np.flatnonzero(done.stocked).tolist(), _STOCKED),
     ):
@@ -61,6 +67,26 @@ def progress_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
 def _costs_differ(problem: Problem, order: int) -> bool:
     book = problem.arrays
     return bool(np.ptp(book.routes.unit_cost[book.routes_of(np.array([order]))[1]]))
+
+
+def _shipped_from_stock(problem: Problem, plan: Plan) -> list[int]:
+    """Orders that have shipped since the last plan gave them stock, if the product seems to have as much as before."""
+    shown = problem.last_solved.plans.get(plan.contract) if problem.last_solved else None
+    rows = {
+        number: row for number, order in enumerate(problem.orders) if shown and (row := shown.orders.get(order.key))
+    }
+    given: dict[str | None, float] = defaultdict(float)
+    for number, row in rows.items():
+        given[problem.orders[number].product] += row.from_stock
+    in_use = {problem.orders[planned.order].product for planned in plan.accepted if planned.from_stock}
+    return [
+        number
+        for number, row in rows.items()
+        if row.from_stock
+        and problem.arrays.progress.shipped[number] > row.shipped
+        and (product := problem.orders[number].product) in in_use
+        and problem.stock[product or ""] >= given[product]
+    ]
 
 
 def _moved(problem: Problem, plan: Plan) -> list[int]:

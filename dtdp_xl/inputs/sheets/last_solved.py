@@ -105,6 +105,7 @@ def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownO
         (_moment(cells.get("First lot's finish")), _moment(cells.get("Finish"))),
         _number(cells.get("From stock")) or 0.0,
         made_on,
+        _number(cells.get("Units shipped")) or 0.0,
     )
 
 

@@ -117,7 +117,7 @@ def test_a_shortlist_of_dates_loses_little(monkeypatch):
 def test_commitments_keep_the_dates_that_the_shortlist_leaves_out(monkeypatch):
     """Each of these equal orders likes the same dates best, and they fit only if they take different ones."""
     orders = [thesis_order(f"R{number}", must_accept=True) for number in range(6)]
-    monkeypatch.setattr(valuing, "_shortlist", lambda problem, offers, plan: offers.due == 100)
+    monkeypatch.setattr(valuing, "_shortlist", lambda problem, offers, plan: np.where(offers.due == 100, 0, np.inf))
     monkeypatch.setitem(expected_profit._SMALL_BOOK, Contract.DTDP, 0)
     plan = planned(Problem(orders, Timeline(0, 100, 600, 9000, 6), Settings(**ERRORS)))[1]
     assert len({each.due for each in plan.accepted}) == 6
