@@ -22,7 +22,7 @@ OLDEST_PYTHON = (3, 11)
 # Command: the extras that it needs, and what Python runs for it.
 TASKS = {
     "test": ("test", ["-m", "pytest", "-n", "auto"]),
-    "bench": ("bench", ["-m", "benchmarks"]),
+    "bench": ("bench,test", ["-m", "benchmarks"]),
     "installer": ("installer", ["packaging/build_installer.py"]),
     "test-installer": ("test", ["-m", "pytest", "tests/wine"]),
     "pins": ("installer", ["packaging/pins.py"]),

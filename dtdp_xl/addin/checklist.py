@@ -130,7 +130,7 @@ class Checklist:
         book = self._book(self._order_book)
         problem = read_book(book)
         _require(problem.orders == read_book(self._order_book).orders, "the orders differ from those in the file")
-        _require(problem.arrays.progress.shipped.any(), "Shipments was not read")
+        _require(bool(problem.arrays.progress.shipped.any()), "Shipments was not read")
         self._pages = result_pages(solve_problem(problem))
         self._write(self._order_book, self._pages)
         return f"{len(self._pages)} result sheets were written, and hold the right values"
