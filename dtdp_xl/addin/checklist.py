@@ -157,7 +157,7 @@ class Checklist:
         book, pages = self._book(self._order_book), self._solved_pages()
         for page in pages:
             live = book.sheet(page.name)
-            _require(live.sheet.visible != page.is_hidden, f"{page.name} is {'not ' * page.is_hidden}hidden")
+            _require(bool(live.sheet.visible) != page.is_hidden, f"{page.name} is {'not ' * page.is_hidden}hidden")
             rows = [(Area(row, 0, row, 0), "EntireRow") for row in sorted(page.folded_rows)[-1:]]
             columns = [(Area(0, place, 0, place), "EntireColumn") for place in sorted(page.folded_columns)[-1:]]
             for area, whole in rows + columns:

@@ -37,7 +37,8 @@ class PlanSummary:
 class BookResult:
     """What became of one workbook: where it was saved, how many `orders` it has, and its `verdict` as on Summary.
 
-    A book that failed has `issues` and nothing else.
+    A book that failed has `issues` and nothing else. `side_warnings` are those of `warnings` that concern only the
+    contract that is not quoted.
     """
 
     book: Path
@@ -47,6 +48,7 @@ class BookResult:
     verdict: str = ""
     warnings: tuple[str, ...] = ()
     issues: tuple[Issue, ...] = ()
+    side_warnings: tuple[str, ...] = ()
 
     def plan(self, contract: Contract) -> PlanSummary | None:
         """None if that contract was not solved."""

@@ -19,7 +19,7 @@ from dtdp_xl.model.plan import named_contracts
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.paths import distinct_paths, find_books, identity, means_folder, solved_paths
 from dtdp_xl.report.records import solution_record
-from dtdp_xl.report.verdict import say_verdict
+from dtdp_xl.report.verdict import say_verdict, side_warnings
 from dtdp_xl.solve.common.control import Reporter, stop_on_ctrl_c
 from dtdp_xl.workers import run_tasks, task_stop
 
@@ -168,7 +168,8 @@ def _solve(job: _Job) -> tuple[BookResult, Record]:
         if job.quotes:
             write_quotes(solution, job.quotes)
     plans, verdict = tuple(map(PlanSummary.of, solution.plans)), say_verdict(solution)
-    result = BookResult(job.book, job.out, len(problem.orders), plans, verdict, solution.warnings)
+    aside = tuple(side_warnings(solution))
+    result = BookResult(job.book, job.out, len(problem.orders), plans, verdict, solution.warnings, side_warnings=aside)
     return result, solution_record(solution) if job.wants_record else {}
 
 

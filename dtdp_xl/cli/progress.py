@@ -80,7 +80,12 @@ class Display:
 
     def _report(self, result: BookResult, success: str) -> None:
         headline = say_count(len(result.issues), "problem") if result.issues else success
-        details = [*map(str, result.issues), *(f"Warning: {warning}" for warning in result.warnings)]
+        aside = result.side_warnings
+        details = [*map(str, result.issues), *(f"Warning: {text}" for text in result.warnings if text not in aside)]
+        if aside:
+            details.append(
+                f"Folded on Summary: {say_count(len(aside), 'warning')} about the contract that is not quoted."
+            )
         if self._bar is not None:
             self._bar.set_description_str("", refresh=False)
             self._bar.update()

@@ -82,8 +82,8 @@ def table_page(name: str, title: str, note: str, columns: Sequence[TableColumn],
     add_title(page, title)
     add_note(page, note)
     page.filter = add_table(page, columns)
-    # The filter buttons stay under a title of two lines.
-    page.heights[page.filter.top] = max(page.heights[page.filter.top], 3 * LINE_HEIGHT + 3)
+    # The filter buttons get a line of their own under titles of one or two.
+    page.heights[page.filter.top] += LINE_HEIGHT * (page.heights[page.filter.top] < 3 * LINE_HEIGHT)
     return page
 
 

@@ -19,7 +19,7 @@ from dtdp_xl.report.canvas import Canvas
 from dtdp_xl.report.figures import Figure
 from dtdp_xl.report.layout import COUNT, MONEY, TEXT
 from dtdp_xl.report.profit_chart import profit_distributions
-from dtdp_xl.report.verdict import rests_on_stress_test, say_split_gain, say_verdict, split_gain
+from dtdp_xl.report.verdict import rests_on_stress_test, say_split_gain, say_verdict, side_warnings, split_gain
 from dtdp_xl.report.wording import CONTRACT_NAMES, WAITING_NOTE, Units, rate_format, say_count, say_status
 
 REFERENCE_LABEL = "Plan reference"
@@ -43,13 +43,13 @@ def summary_page(solution: Solution, reference: str) -> Page:
     width = max(_LEAST_FIGURE_WIDTH, layout.number_width(values, MONEY) + 1)
     page = Page("Summary", widths=[_LABEL_WIDTH, width, width, width], gridlines=False, landscape=False)
 
-    has_errors, verdict = bool(solution.plans[0].forecast), say_verdict(solution)
+    has_errors = bool(solution.plans[0].forecast)
 
     def add_section(figures_of: Callable[[Plan], Iterable[Figure]]) -> None:
         _add_comparison(page, {plan.contract: list(figures_of(plan)) for plan in solution.plans})
 
     layout.add_title(page, "Summary")
-    layout.add_note(page, verdict, _VERDICT)
+    layout.add_note(page, say_verdict(solution), _VERDICT)
     page.heights[1] += 12
     layout.add_note(page, _say_scope(solution))
     top = len(page.rows)
@@ -76,14 +76,15 @@ def summary_page(solution: Solution, reference: str) -> Page:
         _add_heading(page, ["How sure the plans are"])
         for plan in solution.plans:
             layout.add_note(page, f"{plan.contract.name}: {say_status(plan, problem.settings.gap)}", TEXT)
-    _add_warnings(page, solution, verdict)
+    _add_warnings(page, solution)
     with layout.folding(page):
         if len(problem.lines) > 1:
             add_section(partial(figures.line_figures, problem))
         _add_bottlenecks(page, solution)
     if problem.is_under_way or problem.arrays.progress.shipped.any():
         has_losses = any(account_of(problem, plan.accepted).written_off for plan in solution.plans)
-        add_section(partial(figures.account_figures, problem, has_losses=has_losses))
+        with layout.folding(page, when=not any(order.reply or order.is_agreed for order in problem.orders)):
+            add_section(partial(figures.account_figures, problem, has_losses=has_losses))
     add_section(partial(figures.brief_figures, problem))
     _add_assumptions(page, solution)
     page.heights[layout.add_row(page, []).top] = 8
@@ -183,19 +184,8 @@ def _add_splits(page: Page, solution: Solution) -> None:
     layout.add_note(page, f"FWPT offers no splits, so DTDP was also planned without them. {say_split_gain(solution)}")
 
 
-def _add_warnings(page: Page, solution: Solution, verdict: str) -> None:
-    """Those about the contract that is not quoted are folded, unless the verdict sends the reader to one."""
-    aside = (
-        set()
-        if "warning" in verdict
-        else {
-            text
-            for text in solution.warnings
-            if text.startswith(
-                tuple(f"Under {plan.contract.name}," for plan in solution.plans if plan is not solution.quoted)
-            )
-        }
-    )
+def _add_warnings(page: Page, solution: Solution) -> None:
+    aside = set(side_warnings(solution))
     warnings = list(solution.warnings)
     if solution.menu is not None and len(solution.menu) > menu.MAX_MENU_ROWS:
         warnings.append(menu.menu_cut_note(solution.menu))

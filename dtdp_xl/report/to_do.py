@@ -48,12 +48,13 @@ def to_do_title(problem: Problem) -> str:
 def _note(problem: Problem, plan: Plan, listed: Collection[str], broken: int) -> str:
     pairs = zip(problem.orders, standings(problem, plan), strict=True)
     rejected = {order.retailer for order, standing in pairs if standing is Standing.REJECTED} - set(listed)
+    sheet = "Plan" if plan.contract is Contract.DTDP else "Baseline"
     sentences = [
         f"{say_count(len(listed), 'retailer')} to contact, the most urgent first. {_NEXT_STEPS}"
         if listed
         else "There is nobody to contact.",
         _AFTER_A_BROKEN_PROMISE * bool(broken),
-        f"Not listed, but with an order that gets no offer: {some(sorted(rejected))}. Plan says why."
+        f"Not listed, but with an order that gets no offer: {some(sorted(rejected))}. {sheet} says why."
         if rejected
         else "",
         _BEFORE_A_CALL * (bool(listed) and plan.contract is Contract.DTDP and not problem.is_under_way),
@@ -64,8 +65,8 @@ def _note(problem: Problem, plan: Plan, listed: Collection[str], broken: int) ->
 def _say_all(problem: Problem, matters: Sequence[Matter], units: Units) -> str:
     lines = []
     for matter in matters[:_MOST_SAID]:
-        name = " / ".join(filter(None, problem.orders[matter.order].key[1:])) or "The order"
-        lines.append(f"{name}: {_say(problem, matter, units)}")
+        name = " / ".join(filter(None, problem.orders[matter.order].key[1:]))
+        lines.append(f"{name}: " * bool(name) + _say(problem, matter, units))
     more = len(matters) - len(lines)
     return "\n".join(lines + [f"And {more:,} more: see its quote."] * bool(more))
 
@@ -75,7 +76,7 @@ def _say(problem: Problem, matter: Matter, units: Units) -> str:
     if not planned:
         if matter.news is News.BROKEN:
             return f"It misses {date}, and cannot be made before production ends."
-        return "We cannot take the counter-offer, and have no other offer. Plan says why."
+        return "We cannot take the counter-offer, and have no other offer."
     if matter.news is News.BROKEN:
         return say_lateness(problem, planned, units) or f"It misses {date}."
     decimals = len(price_format([planned.price], problem.settings.price_step).partition(".")[2])

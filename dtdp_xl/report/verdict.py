@@ -12,13 +12,21 @@ from dtdp_xl.advice.verdict.comparison import (
     ran_out_of_time,
     verdict_of,
 )
-from dtdp_xl.advice.verdict.fairness import closure_warning, finer_price_step, late_for_free, rounding_loss
+from dtdp_xl.advice.verdict.fairness import (
+    closure_warning,
+    finer_price_step,
+    late_for_free,
+    price_step_warning,
+    rounding_loss,
+)
 from dtdp_xl.advice.verdict.warnings import why_nothing_is_accepted
 from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.plan_arrays import planned_column
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.report.wording import say_count, say_money, say_percent
+
+_SEE_WARNING = "see the warning"
 
 
 def say_verdict(solution: Solution) -> str:
@@ -51,6 +59,15 @@ def _say_outcome(solution: Solution) -> str:
             "With ordinary errors in the figures, the FWPT plan would earn more: see the stress test on Summary."
         )
     return " ".join(sentences)
+
+
+def side_warnings(solution: Solution) -> list[str]:
+    """Those that concern only the contract that is not quoted, unless the verdict sends the reader to a warning."""
+    other = next((plan for plan in solution.plans if plan is not solution.quoted), None)
+    if not (other and solution.warnings) or _SEE_WARNING in say_verdict(solution):
+        return []
+    tilt = (price_step_warning if other.contract is Contract.DTDP else closure_warning)(solution.problem, other)
+    return [text for text in solution.warnings if text == tilt or text.startswith(f"Under {other.contract.name},")]
 
 
 def split_gain(solution: Solution) -> float | None:
@@ -134,10 +151,10 @@ def _say_what_favours_fwpt(problem: Problem, dtdp: Plan, fwpt: Plan) -> Iterator
     if free := late_for_free(problem, fwpt):
         yield f"Lateness was free: FWPT makes {say_count(free, 'order')} late with a Tardiness cost of zero."
     if closure_warning(problem, fwpt):
-        yield "A closure makes FWPT's lateness cheap: see the warning about Lateness."
+        yield f"A closure makes FWPT's lateness cheap: {_SEE_WARNING} about Lateness."
     loss, behind_by = rounding_loss(problem, dtdp), judged_profit(fwpt) - judged_profit(dtdp)
     if finer_price_step(problem, dtdp):
-        yield "The Price step is too coarse for these prices, and holds DTDP back: see the warning."
+        yield f"The Price step is too coarse for these prices, and holds DTDP back: {_SEE_WARNING}."
     elif loss > behind_by > SMALL_LEAD * abs(judged_profit(fwpt)):
         yield f"Rounding to the Price step costs DTDP about {say_money(loss)}, so a finer step may turn this verdict."
 

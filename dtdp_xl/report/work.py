@@ -77,7 +77,7 @@ def _note(problem: Problem, jobs: Sequence[Job], has_runs: bool) -> str:
         "Times include the set-up." * any(job.lot.setup for job in jobs),
         "A shaded lot starts a run." * (has_runs and any(job.lot.setup for job in jobs)),
         "Latest start is the last moment to begin that keeps its date and every later one on the line.",
-        "A red lot is late already, and must not slip further." * any(job.lot.lateness for job in jobs),
+        "A red lot is planned to be late, and must not slip further." * any(job.lot.lateness for job in jobs),
         "A due date means the morning of that day." * bool(problem.timeline.calendar),
     ]
     return " ".join(filter(None, sentences))

@@ -7,8 +7,8 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from dtdp_xl import ArgumentError, InputError, read_book, record_quotes, solve_problem, write_book
-from dtdp_xl.api import write_quote_files
+from dtdp_xl import ArgumentError, InputError, read_book, record_quotes, solve_problem, write_book, write_quote_files
+from dtdp_xl.advice.verdict.warnings import plan_warnings
 from dtdp_xl.books.adapters import open_book
 from dtdp_xl.cli import main
 from dtdp_xl.model.fingerprint import reference_of
@@ -156,6 +156,16 @@ def test_with_errors_the_one_bold_profit_is_the_verdicts_and_released_cells_stay
 def test_the_other_contract_stays_in_the_background(contract, hidden):
     pages = result_pages(solve_problem(read_book(WEEK, overrides={"Quote under": contract})))
     assert [page.name for page in pages if page.is_hidden] == hidden
+
+
+@pytest.mark.parametrize("quoted", ["dtdp", "fwpt"])
+def test_a_warning_about_the_other_contract_is_folded(solution, quoted):
+    problem = replace(solution.problem, settings=replace(solution.problem.settings, quote_under=quoted))
+    plans = solution.dtdp, replace(solution.fwpt, accepted=())
+    warnings = ("Under FWPT, a promise breaks.", *plan_warnings(problem, plans))
+    page = pages_of(Solution(problem, *plans, solution.menu, warnings))["Summary"]
+    assert all([text] in page.rows for text in warnings)
+    assert [[text] in shown(page) for text in warnings if "FWPT" in text] == [quoted == "fwpt"] * 2
 
 
 def test_no_page_is_printed_for_a_retailer_with_nothing_to_send(solution):

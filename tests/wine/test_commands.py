@@ -53,9 +53,9 @@ def test_solve_gives_what_it_gives_here_and_pipes_keep_every_letter(installed, d
     assert {"Summary", "Plan"} <= set(openpyxl.load_workbook(documents / "Şubat 日本.solved.xlsx").sheetnames)
 
 
-def test_the_tutorial_ends_as_it_does_here(installed, documents, tmp_path):
+def test_the_tutorial_goes_as_it_does_here(installed, documents, tmp_path):
     def replies(books):
-        return {order.name: order.reply for order in dtdp_xl.read_book(books["end"]).orders}
+        return {order.name: order.reply for order in dtdp_xl.read_book(books["tutorial-to-do"]).orders}
 
     there = replies(follow(documents, lambda arguments: installed.dtdp_xl(*arguments, folder=documents)[0]))
     assert there == replies(follow(tmp_path))

@@ -54,7 +54,10 @@ def graft(pages: Sequence[Page], source: Package | None, suffix: str, hidden_nam
         if page.is_addition:
             book.add(page)
     hides = {chosen[page]: is_hidden for page, is_hidden in ownership.sheets_to_hide(owned, ours, names).items()}
-    book.leave({title for title in hides if hides[title]}, [chosen[page.name] for page in owned if not page.is_hidden])
+    if hides.get(book.active_title) and (first := next((page for page in owned if not page.is_hidden), None)):
+        # A workbook must not open on a hidden sheet.
+        book.activate(chosen[first.name])
+        hides[chosen[first.name]] = False
     for page in owned:
         book.draw(page, chosen[page.name])
         book.define(ownership.marker_name(page.name), ownership.marker_target(chosen[page.name]))
@@ -85,23 +88,25 @@ class _Workbook:
         self._view = child_in_order(child_in_order(self.root, "bookViews", _BEFORE_VIEWS), "workbookView", ())
         self._active = int(self._view.get("activeTab", 0))
 
-    def leave(self, hidden: Collection[str], shown: Sequence[str]) -> None:
-        """A workbook must not open on a hidden sheet. Call it before the sheets are drawn."""
+    @property
+    def active_title(self) -> str:
+        return self.sheets[self._active].title if self._active < len(self.sheets) else ""
+
+    def activate(self, title: str) -> None:
+        """Between two of our sheets, before they are drawn."""
         titles = [sheet.title for sheet in self.sheets]
-        if shown and any(title in hidden for title in titles[self._active : self._active + 1]):
-            if shown[0] not in titles:
-                self._add_sheet(shown[0])
-            self._active = [*titles, shown[0]].index(shown[0])
-            self._view.set("activeTab", str(self._active))
-            self._view.attrib.pop("firstSheet", None)
+        if title not in titles:
+            self._add_sheet(title)
+        self._active = [*titles, title].index(title)
+        self._view.set("activeTab", str(self._active))
+        self._view.attrib.pop("firstSheet", None)
 
     def hide(self, is_hidden: Mapping[str, bool]) -> None:
         """Hide or show the sheets with these titles."""
-        entries = self.root.iterfind("{*}sheets/{*}sheet")
-        for position, (sheet, entry) in enumerate(zip(self.sheets, entries, strict=True)):
-            if is_hidden.get(sheet.title) and position != self._active:
+        for sheet, entry in zip(self.sheets, self.root.iterfind("{*}sheets/{*}sheet"), strict=True):
+            if is_hidden.get(sheet.title) and sheet.title != self.active_title:
                 entry.set("state", "hidden")
-            elif sheet.title in is_hidden or position == self._active:
+            elif sheet.title in is_hidden:
                 entry.attrib.pop("state", None)
 
     def clear(self, sheets: Sequence[SheetEntry]) -> None:
