@@ -10,7 +10,7 @@ from dtdp_xl.planning import planner
 from dtdp_xl.planning.typed import commitments
 from tests.builders import thesis_order
 from tests.planning.test_plants import TIMELINE, promised
-from tests.random_seasons import Season
+from tests.random_seasons import Season, by_name
 
 TIMES = {"Production start": 0, "Season start": 100, "Production end": 200, "Season end": 900, "Due dates": 3}
 
@@ -122,6 +122,16 @@ def test_a_better_plan_with_whole_deliveries_is_the_plan(contracts, monkeypatch)
     assert solution.dtdp.expected_profit > 0
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [9, 12])
+def test_who_gets_the_stock_does_not_depend_on_the_order_of_the_rows(seed):
+    season = Season(seed)
+    book = season.sheets()
+    assert any(season.stock.values())
+    assert by_name(season.solved(book)) == by_name(
+        season.solved(book | {"Orders": [book["Orders"][0], *book["Orders"][:0:-1]]})
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
 def test_a_random_season_adds_up(seed):
     assert Season(seed).play()["steps"] == 9

@@ -144,3 +144,13 @@ def test_a_plan_for_other_dates_runs_or_stock_fails(planned_for, row, true, find
     audit(planned_for, plan)
     with pytest.raises(AuditError, match=finding):
         audit(true, plan)
+
+
+def test_a_plan_that_forgets_a_write_off_or_an_overdue_promise_fails():
+    with pytest.raises(AuditError, match="leaves out have the wrong profit"):
+        audit(problem := with_first_order(reply="lost", units_made=5), plan_of([0], problem=problem))
+    agreed = {"agreed_price": 0.7, "agreed_due": 200, "agreed_quantity": 9, "product": "Tent"}
+    problem = replace(with_first_order(**agreed), timeline=replace(PROBLEM.timeline, today=210), stock={"Tent": 9})
+    accepted = schedule(problem, Contract.DTDP, market_menu(problem), np.array([0]), from_stock=[9, 0, 0, 0, 0, 0])
+    with pytest.raises(AuditError, match="overdue but not named"):
+        audit(problem, Plan(Contract.DTDP, accepted, 1000))

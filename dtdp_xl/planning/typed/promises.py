@@ -18,6 +18,8 @@ from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline
 _BONUS_GROWTH = 8
 # In a small book: how many other choices of promises to break are tried, where haste proves dear.
 _OTHER_CHOICES = 2
+# So many late lots are moved ahead even when the time is up.
+_MOVED_IN_NO_TIME = 40
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,10 +66,10 @@ class BreakingWorkload(MenuWorkload):
 
     def serves_promises(self, answer: Answer, *, as_well_as: Answer) -> bool:
         """It keeps as many, and makes the others as early."""
-        finishes = self._late_finishes(answer)
-        return self.kept(answer) >= self.kept(as_well_as) and any(
-            np.all(finishes <= self._late_finishes(rival) + self.workload.tolerance)
-            for rival in (as_well_as, self._promises_first(answer))
+        soonest = self._late_finishes(answer) - self.workload.tolerance
+        return self.kept(answer) >= self.kept(as_well_as) and bool(
+            np.all(soonest <= self._late_finishes(as_well_as))
+            or np.all(soonest <= self._late_finishes(self._promises_first(answer, Clock(0))))
         )
 
     def _is_within_gap(self, answer: Answer, bound: float, effort: Effort) -> bool:
@@ -75,7 +77,11 @@ class BreakingWorkload(MenuWorkload):
 
     def _hastened(self, best: Answer, effort: Effort, reward: Floats | float) -> Answer:
         """The most profitable plan that breaks the same promises on the same lines, and lets none of them wait."""
-        workload, options, start = self.workload, self.workload.options, self._promises_first(best)
+        workload, options, start = (
+            self.workload,
+            self.workload.options,
+            self._promises_first(best, effort.clock.share(0.5)),
+        )
         is_promise = self.problem.arrays.is_committed[options.order]
         before, limits = (self._late_finishes(answer) for answer in (best, start))
         if np.all(before <= limits + workload.tolerance) or workload.profit(start) == -np.inf:
@@ -115,11 +121,13 @@ class BreakingWorkload(MenuWorkload):
         dates = book.first_due[options.order], self.menu.due[self.menu_row]
         return np.array([self.problem.plant.capacity(options.line, book.ready_by(options.order, due)) for due in dates])
 
-    def _promises_first(self, answer: Answer) -> Answer:
+    def _promises_first(self, answer: Answer, clock: Clock) -> Answer:
         """The commitments alone. Each late lot in turn moves ahead of as many as it can, at no cost to any."""
         is_promise = self.problem.arrays.is_committed[self.workload.options.order[answer.sequence]]
         answer, tolerance = answer._replace(sequence=answer.sequence[is_promise]), self.workload.tolerance
-        for place in np.flatnonzero(self.are_late[answer.sequence]).tolist():
+        for number, place in enumerate(np.flatnonzero(self.are_late[answer.sequence]).tolist()):
+            if number >= _MOVED_IN_NO_TIME and not clock.left:
+                break
             lots, least, finishes = answer.sequence, self.workload.profit(answer), self._late_finishes(answer)
             low, high = 0, place
             while low < high:
