@@ -1,4 +1,4 @@
-"""The one way in to the solver: a problem goes in, and audited plans come out."""
+"""A problem goes in, and each contract's audited plan comes out."""
 
 import math
 import threading

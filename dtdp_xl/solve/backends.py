@@ -1,4 +1,4 @@
-"""The way in to the solver: a workload goes in, and an answer comes out by the method asked for."""
+"""Each Method's way of turning a workload into an answer."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -149,6 +149,7 @@ def test_the_verdict_says_when_time_ran_out_and_only_then(errors):
     hurried, patient = (solve_problem(random_problem(9, 6, 1, time_limit=limit, **errors)) for limit in (0, 60))
     assert "The Time limit cut the search short under DTDP" in say_verdict(hurried)
     assert "Time limit" not in say_verdict(patient)
+    assert " wins" not in say_verdict(hurried)
 
 
 @pytest.mark.parametrize("is_proven", [True, False])
