@@ -17,7 +17,7 @@ from dtdp_xl.model.schedule import schedule
 from dtdp_xl.model.season_curve import SeasonCurve
 from dtdp_xl.model.settings import Contract, Settings
 from dtdp_xl.model.timeline import Timeline, day_number
-from tests.plants import pays_penalty, shops_of
+from tests.plants import pays_penalty, shops_of, units_made
 
 
 def first_come_solution(problem, contracts=tuple(Contract)):
@@ -114,7 +114,7 @@ def haphazard_plan(problem, contract, seed):
         number, line = menu.order[row], problem.arrays.routes.line[menu.route[row]]
         order, shop, (load, made_last) = problem.orders[number], shops[line], state[line]
         units = min(rng.integers(2 * stock.get(order.product, 0) + 1), stock.get(order.product, 0))
-        units = max(min(units, menu.quantity[row] - order.units_made), 0)
+        units = max(min(units, menu.quantity[row] - units_made(order)), 0)
         is_soft = pays_penalty(order, contract, menu.due[row], menu.price[row])
         jobs = shop.jobs(order, menu.due[row], menu.quantity[row], menu.first_quantity[row], units, is_soft)
         is_in_time = number not in lots
