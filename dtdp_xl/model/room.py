@@ -116,7 +116,8 @@ class Room:
         first_by, last_by = finish_by(problem, contract, menu)
         first_deadline, last_deadline = plant.capacity(lines, first_by), plant.capacity(lines, last_by)
         due, release = book.ready_by(menu.order, menu.due), book.routes.release[menu.route]
-        rate = book.tardiness_cost[menu.order] * menu.quantity * may_be_late(problem, contract, menu)
+        to_ship = menu.quantity - book.progress.shipped[menu.order]
+        rate = book.tardiness_cost[menu.order] * to_ship * may_be_late(problem, contract, menu)
 
         # As one lot, or two that follow each other.
         first_binds = (first_work > 0) & (first_deadline + last_work < last_deadline)
