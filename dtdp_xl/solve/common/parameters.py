@@ -62,6 +62,7 @@ class Tuning:
     weight_of_the_line: float = 0.1
     first_choices: int = 900
     choices_by_lines: tuple[tuple[int, ...], tuple[float, ...]] = ((1, 3, 5), (1.0, 1.8, 2.4))
+    choices_for_an_order_with_splits: int = 6
     choices_growth: float = 1.55
     most_choices: int = 30_000
     widths: tuple[int, int] = (30, 200_000)

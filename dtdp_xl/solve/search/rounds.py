@@ -111,6 +111,8 @@ class Search:
 
     def _choices(self, number: int) -> int:
         first = self._tuning.first_choices * np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines)
+        if self._backlog.has_list and self._backlog.options.first_length.any():
+            first = max(first, self._tuning.choices_for_an_order_with_splits * self._orders)
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
     def _width(self, number: int, work: float, size: int) -> int:
