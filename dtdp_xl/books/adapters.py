@@ -13,7 +13,7 @@ from dtdp_xl.books.common.refusals import refusal
 from dtdp_xl.books.file.book import Contents, FileBook, file_of, saving
 from dtdp_xl.books.file.read.formats import identify
 from dtdp_xl.books.file.write.targets import AnyPath, earlier_file, solved_name
-from dtdp_xl.books.tables import TableBook, is_frame
+from dtdp_xl.books.frames import TableBook, is_frame
 from dtdp_xl.cells.book import Book
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.ownership import READ_BACK_PAGES

@@ -90,7 +90,7 @@ _NO_OVERRUN = Overrun(0, np.zeros(0, dtype=np.intp), 0, False, 0.0, 0.0)
 
 def _bare(workload: Workload, rows: Ints, value: Floats) -> Workload:
     """These options alone, with no money but `value`."""
-    part = workload.only(rows, workload.is_committed)
+    part = replace(workload.only(rows, workload.is_committed), base=0.0)
     return replace(part, options=part.options.changed(value=value, penalty_rate=0, first_rate=0, changeover_cost=0))
 
 

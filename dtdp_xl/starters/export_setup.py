@@ -15,7 +15,7 @@ from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
 from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.headers import HeaderRule, with_headers
+from dtdp_xl.inputs.sheets.columns import HeaderRule, with_headers
 from dtdp_xl.inputs.sheets.lookup import find_sheets, lent_sheets, unnamed
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given, some
 from dtdp_xl.inputs.table.table import Table, find_table

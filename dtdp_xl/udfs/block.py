@@ -7,7 +7,7 @@ from typing import Any
 
 from dtdp_xl.books.common.serials import DateSystem
 from dtdp_xl.books.excel.values import cell_of
-from dtdp_xl.books.tables import is_frame, table_rows
+from dtdp_xl.books.frames import is_frame, table_rows
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.text.parse import is_blank
 

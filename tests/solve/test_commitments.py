@@ -45,7 +45,7 @@ def test_the_heaviest_set_of_commitments_that_fits_is_found_and_proven(kind):
         weight = np.random.default_rng(seed).integers(1, 9, 5).astype(float)[workload.options.order]
         options = workload.options.changed(value=weight, penalty_rate=0, first_rate=0, changeover_cost=0)
         weighed = replace(workload, options=options, is_committed=np.zeros(5, dtype=bool))
-        answer = heaviest(replace(workload, is_committed=np.ones(5, dtype=bool)), weight, Clock(600))
+        answer = heaviest(replace(workload, is_committed=np.ones(5, dtype=bool), base=-7.5), weight, Clock(600))
         assert weighed.profit(answer) == answer.bound == brute_force(weighed), seed
 
 

@@ -16,7 +16,7 @@ from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.room import Room
-from dtdp_xl.model.time_prices import price_of_time
+from dtdp_xl.model.time_values import price_of_time
 
 _MOST_ORDERS_BY_STEPS, _MOST_PAIRS_BY_STEPS = 24, 1_500
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from dtdp_xl.advice.orders.reasons import Cause, rejection_reasons
 from dtdp_xl.advice.verdict.fairness import closure_warning, price_step_warning
-from dtdp_xl.advice.verdict.progress import progress_warnings
+from dtdp_xl.advice.verdict.made_goods import progress_warnings
 from dtdp_xl.model.demand import Distribution
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan

@@ -11,7 +11,7 @@ from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
 from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.schema.sheets import SHEETS
-from dtdp_xl.inputs.sheets.headers import HeaderRule, apply_rules, read_rules, with_headers
+from dtdp_xl.inputs.sheets.columns import HeaderRule, apply_rules, read_rules, with_headers
 from dtdp_xl.inputs.table.findings import Findings, Place, some
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED
 from dtdp_xl.inputs.table.table import Table, find_table

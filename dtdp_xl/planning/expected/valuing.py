@@ -6,7 +6,7 @@ from dtdp_xl.model.arrays import Floats, Ints
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.time_prices import price_of_time
+from dtdp_xl.model.time_values import price_of_time
 from dtdp_xl.planning.expected.cases import Cases
 from dtdp_xl.planning.expected.offers import priced_offers
 from dtdp_xl.planning.typed.workloads import MenuWorkload

@@ -220,7 +220,7 @@ def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> M
     aims = [(orders, orders[order] & meets) for orders, meets in aims]
     weight = _weights(aims)
     posed = replace(posed, workload=workload, menu_row=menu_row)
-    free = replace(workload, is_committed=np.zeros_like(is_bare), base=0.0)
+    free = replace(workload, is_committed=np.zeros_like(is_bare))
     most = in_order_of_rank(free, Answer(), lambda ranked, _, rows: heaviest(ranked, weight[rows], clock))
     quoted = quoted_plans(BreakingWorkload(**vars(posed), weight=weight, are_late=is_late, is_fewest=False))
     valid = [answer._replace(bound=most.bound) for answer in quoted if free.profit(answer) > -np.inf]

@@ -13,7 +13,7 @@ import pytest
 from dtdp_xl import ArgumentError, InputError, read_book, solve_problem, write_book
 from dtdp_xl.books.adapters import open_book
 from dtdp_xl.books.common.values import python_cell
-from dtdp_xl.books.tables import table_rows
+from dtdp_xl.books.frames import table_rows
 from dtdp_xl.cells.grid import ErrorCell
 from dtdp_xl.cells.page import Page
 from tests.books.samples import HEADER, ORDERS, SETTINGS, plain_book
