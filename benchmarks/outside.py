@@ -1,6 +1,6 @@
 """Published assignment and weighted tardiness instances as order books, against their optima.
 
-The folder holds `assignment/` and `tardiness/`, as docs/internals/validation.md describes them.
+The folder holds `assignment/` and `tardiness/`, as docs/internals/performance.md describes them.
 """
 
 import argparse
