@@ -63,7 +63,8 @@ class Neighbourhoods:
         found = best.of_part(part, np.searchsorted(rows, own), backlog.earnings(own))
         prices = price_time(self._prices.for_part(part, lines), found, is_near=True)
         if found.is_worth_more_work:
-            restriction = PricedSteps(prices).restrict(self._tuning.neighbourhood_choices, found)
+            choices = max(self._tuning.neighbourhood_choices, self._tuning.choices_for_an_order_with_splits * len(own))
+            restriction = PricedSteps(prices).restrict(choices, found)
             beam_search(restriction, int(min(width, _MOST_LABELS_BY_OPTIONS / len(rows))), found)
         if found.is_worth_more_work and part.options.first_length.any():
             Assignments(prices, found).search(self._tuning.neighbourhood_assignments, found.work / 2)

@@ -78,6 +78,9 @@ class Search:
         can_assign = (
             orders <= tuning.most_orders_to_assign and len(self.prices.placements) <= tuning.most_placements_to_assign
         )
+        is_too_wide = (
+            has_splits and lines > 1 and tuning.choices_for_an_order_with_splits * orders > tuning.most_choices
+        )
         has_subsets = not (is_listed or has_splits) and has_no_equals and self._is_small
         # The beam cannot tell how late first lots make the others, so with both it would never reach a proof.
         has_own_proof = has_subsets or (is_listed and not (has_splits and options.penalty_rate.any()))
@@ -87,7 +90,7 @@ class Search:
         self._may_be_proven = self._is_small and (has_own_proof or suits_highs)
         steps = {
             "annealing": (self._search_sequences, is_long and has_no_equals),
-            "beam along the list": (self._beam_along_list, is_listed),
+            "beam along the list": (self._beam_along_list, is_listed and not is_too_wide),
             "beam along the plan": (self._beam_along_plan, not (is_listed or has_no_equals)),
             "assignment": (self._search_assignments, is_listed and can_assign and (lines > 1 or has_splits)),
             "neighbourhoods": (self._search_neighbourhoods, is_listed and lines > 1 and not self._is_small),
