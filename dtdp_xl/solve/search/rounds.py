@@ -113,7 +113,8 @@ class Search:
         return relative_gap(profit, best.profit) < least_gain and not is_closing
 
     def _choices(self, number: int) -> int:
-        first = self._tuning.first_choices * np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines)
+        by_lines = float(np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines))
+        first = self._tuning.first_choices * by_lines
         if self._backlog.has_list and self._backlog.options.first_length.any():
             first = max(first, self._tuning.choices_for_an_order_with_splits * self._orders)
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
