@@ -83,6 +83,7 @@ def test_a_row_that_overrules_or_is_overruled_is_warned_of(rows, columns, words)
         (["A", 12, 1000, 900, None, None, 300], "Replies!C2", "after Season start"),
         (["A", None, None, None, None, "accepted"], "Replies!B2", "the terms that this reply is to"),
         (["Gone", 12, 1500, 900, None, "accepted"], "Replies!A2", "put the order back"),
+        (["Gone", 12, 1500, 900], "Replies!A2", "put the order back"),
         ([None, 12, 1500, 900, None, "accepted"], "Replies!A2", "a name"),
     ],
 )
