@@ -23,9 +23,9 @@ from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, find_sheets, lent_sheets
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.text.names import match_sheet
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS, find_sheets, lent_sheets
 
 # A path, a binary file object, an openpyxl.Workbook, an xlwings.Book, a mapping of tables, or any `Book`.
 AnyBook: TypeAlias = Any

@@ -19,8 +19,8 @@ from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
 from dtdp_xl.inputs.text.names import Certainty, match_field, match_sheet
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS
 
 _FORMS = "a DataFrame, a list of rows, a list of dicts, or a dict of columns or of settings"
 # What pandas calls a column whose header was blank.

@@ -42,7 +42,7 @@ def add_solver_flags(parser: argparse.ArgumentParser, tasks: str) -> None:
 
 def inputs_of(options: argparse.Namespace) -> dict[str, Any]:
     """What `read_book` takes. A mistyped label is wrong usage, not a fault of each workbook."""
-    from dtdp_xl.inputs.sheets.overrides import match_input, unknown_input
+    from dtdp_xl.inputs.figures.overrides import match_input, unknown_input
 
     for label, _ in options.set:
         if not match_input(label):

@@ -78,8 +78,8 @@ def _run(options: argparse.Namespace) -> int:
 
 def _with_solver_flags(overrides: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
     """The flags as values of their settings, so that the sheet lists them. As in `solve`, they win over `--set`."""
+    from dtdp_xl.inputs.figures.overrides import match_input
     from dtdp_xl.inputs.schema.settings import SETTINGS
-    from dtdp_xl.inputs.sheets.overrides import match_input
 
     flags = solver_settings_of(options)
     if "gap" in flags:

@@ -5,26 +5,26 @@ from dataclasses import dataclass, field, replace
 
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.figures.overrides import read_overrides
 from dtdp_xl.inputs.orders.carried_over import with_earlier_rounds
 from dtdp_xl.inputs.orders.missing import SET_UP, refuse_no_orders, refuse_no_sheet
 from dtdp_xl.inputs.orders.order_sheet import OrderSheet
+from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import CALENDAR, LINES, ROUTING
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.sheets.calendar import read_calendar
-from dtdp_xl.inputs.sheets.evidence import evidence_of
 from dtdp_xl.inputs.sheets.last_solved import read_last_solved
-from dtdp_xl.inputs.sheets.line_names import LineNames
 from dtdp_xl.inputs.sheets.lines import production_lines, read_weeks
-from dtdp_xl.inputs.sheets.lookup import JOINED_SHEETS, NEEDED_SHEETS, find_sheets, optional_table, unnamed
-from dtdp_xl.inputs.sheets.overrides import read_overrides
 from dtdp_xl.inputs.sheets.routing import Routing, read_routing
 from dtdp_xl.inputs.sheets.settings import SettingsSheet
 from dtdp_xl.inputs.table.findings import Findings, Place
 from dtdp_xl.inputs.text.names import identity, nearest
 from dtdp_xl.inputs.text.parse import describe
+from dtdp_xl.inputs.workbook.evidence import evidence_of
+from dtdp_xl.inputs.workbook.lookup import JOINED_SHEETS, NEEDED_SHEETS, find_sheets, optional_table, unnamed
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.problem import Problem

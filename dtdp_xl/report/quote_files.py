@@ -10,9 +10,9 @@ from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.schema.season import REPLIES
-from dtdp_xl.inputs.sheets.lookup import find_grid
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.text.parse import as_text
+from dtdp_xl.inputs.workbook.lookup import find_grid
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.report.quote_rows import QuoteRow

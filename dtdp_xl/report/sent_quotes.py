@@ -10,10 +10,10 @@ from dtdp_xl.cells.page import Area, NewRows, Page, Style, Value
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.schema.season import REPLIES, TypedReply
-from dtdp_xl.inputs.sheets.lookup import find_grid
 from dtdp_xl.inputs.sheets.reply_rows import reply_rows
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.table.table import find_table
+from dtdp_xl.inputs.workbook.lookup import find_grid
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract

@@ -9,13 +9,13 @@ from itertools import product
 from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import DtdpError, InputError, Issue, issues_of
+from dtdp_xl.inputs.figures.overrides import match_input
 from dtdp_xl.inputs.reader import read_problem
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import find_grid
-from dtdp_xl.inputs.sheets.overrides import match_input
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.table.labels import find_entries
 from dtdp_xl.inputs.text.parse import as_text, is_percentage
+from dtdp_xl.inputs.workbook.lookup import find_grid
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.studies.sweep_cases import Step, Variation, parse_variations
 from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase, SweepResult

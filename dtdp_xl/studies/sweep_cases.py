@@ -7,8 +7,8 @@ from datetime import date, datetime, time
 from math import prod
 
 from dtdp_xl.errors import InputError, Issue
+from dtdp_xl.inputs.figures.overrides import SCALABLE, match_input, unknown_input
 from dtdp_xl.inputs.schema.fields import Kind
-from dtdp_xl.inputs.sheets.overrides import SCALABLE, match_input, unknown_input
 from dtdp_xl.inputs.text.names import Match
 from dtdp_xl.inputs.text.parse import Convention, UnreadableError, describe, is_number, parse_time, symbol_of
 

@@ -6,7 +6,7 @@ import pytest
 from dtdp_xl.cells.grid import ErrorCell, UncachedFormula
 from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.reader import read_problem
-from dtdp_xl.inputs.sheets.lookup import is_input_sheet
+from dtdp_xl.inputs.workbook.lookup import is_input_sheet
 from tests.input_grids import HEADER, NUMBERS, ROWS, book, faults, field, grid, read, table
 
 A, B, C = ROWS

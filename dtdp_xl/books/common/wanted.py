@@ -8,7 +8,7 @@ from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.ownership import our_sheets
 from dtdp_xl.errors import DtdpError
 from dtdp_xl.inputs.schema.fields import Sheet
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, vital_sheets, wanted_sheets
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS, vital_sheets, wanted_sheets
 
 
 def read_wanted(

@@ -17,7 +17,7 @@ from dtdp_xl.cells import ownership
 from dtdp_xl.cells.additions import title_of
 from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import MOST_ROWS, Page
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS
 
 
 def open_book(book: Any, reads_back: Collection[str] = ownership.READ_BACK_PAGES) -> "LiveBook":

@@ -20,7 +20,7 @@ from dtdp_xl.cells.ownership import READ_BACK_PAGES
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS
 
 File: TypeAlias = Path | IO[bytes]
 

@@ -24,7 +24,7 @@ from dtdp_xl.cells.grid import Grid
 from dtdp_xl.cells.page import Page
 from dtdp_xl.errors import ArgumentError
 from dtdp_xl.inputs.schema.fields import Sheet
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS
 
 _HIDDEN_FORMULAS = (
     "This Workbook was loaded with data_only=True from a file that a script saved, so any formula in it may look blank "

@@ -2,19 +2,19 @@
 
 from collections.abc import Collection, Sequence
 
+from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
 from dtdp_xl.inputs.schema.fields import Kind
-from dtdp_xl.inputs.sheets.backing import Backing
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.text.parse import Convention, as_text, describe, is_percentage, parse_number
 from dtdp_xl.model.order import RETAILER_FIGURES, ROUTE_FIGURES
 
 
-def taken_from(backing: Backing, columns: OrderColumns, orders: Collection[int]) -> list[tuple[Column, int]]:
+def taken_from(fallback: Fallback, columns: OrderColumns, orders: Collection[int]) -> list[tuple[Column, int]]:
     """Each of the sheet's columns that some of the orders took a value from, and how many did."""
-    depth, taken = columns.depth_of(backing), []
-    for column in backing.columns.values():
+    depth, taken = columns.depth_of(fallback), []
+    for column in fallback.columns.values():
         name = column.field.target
         sources = (columns.source(name, index) for index in orders if is_given(columns.values[name][index]))
         if name in columns.values and (count := sum(s.depth == depth and s.field is column.field for s in sources)):
@@ -27,14 +27,14 @@ def assumptions(taken: Sequence[tuple[Column, int]], total: int) -> tuple[tuple[
     return tuple((column.field.label, f"{_value(column)}, for {_orders(count, total)}") for column, count in taken)
 
 
-def question_use(backing: Backing, taken: Sequence[tuple[Column, int]], has_stock: bool, findings: Findings) -> None:
+def question_use(fallback: Fallback, taken: Sequence[tuple[Column, int]], has_stock: bool, findings: Findings) -> None:
     """In a book that is whole without it, a sheet called Products or Customers may not be meant as input."""
     if any(column.field.target in (*RETAILER_FIGURES, *ROUTE_FIGURES) for column, _ in taken):
         return
     labels = [f"{column.field.label} (for {count:,} order{'s' * (count > 1)})" for column, count in taken]
     if labels := labels + ["Stock"] * has_stock:
         message = f"The plan uses this sheet's {', '.join(labels)}. If it is not meant as input, give it another name."
-        findings.warn(Place(backing.title), message)
+        findings.warn(Place(fallback.title), message)
 
 
 def _value(column: Column) -> str:

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from dtdp_xl.errors import InputError
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
 from dtdp_xl.inputs.orders.missing import label_of
 from dtdp_xl.inputs.orders.negotiated import OrderReplies
 from dtdp_xl.inputs.orders.routes import OrderRoutes
 from dtdp_xl.inputs.orders.shipped import ShippedOrders
+from dtdp_xl.inputs.references.siblings import Asked, qualifiers
 from dtdp_xl.inputs.schema.demand import HISTORY
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import REPLIES
 from dtdp_xl.inputs.sheets.history import Record
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.reply_rows import Replies
 from dtdp_xl.inputs.sheets.shipments import Shipments
-from dtdp_xl.inputs.sheets.siblings import Asked, qualifiers
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.text.names import identity

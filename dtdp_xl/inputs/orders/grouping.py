@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
-from dtdp_xl.inputs.sheets.siblings import NAME_FIELDS, Asked
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
+from dtdp_xl.inputs.references.siblings import NAME_FIELDS, Asked
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given, rows_named
 from dtdp_xl.inputs.text.names import identity
 

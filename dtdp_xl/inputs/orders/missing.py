@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from dtdp_xl.cells.grid import Grid
+from dtdp_xl.inputs.figures.order_columns import DATED_TIMES
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.sheets.order_columns import DATED_TIMES
 from dtdp_xl.inputs.table.findings import Findings, Place, some
 from dtdp_xl.inputs.table.header import widest_row
 from dtdp_xl.inputs.table.table import Table, find_table

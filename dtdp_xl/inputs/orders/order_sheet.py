@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 
 from dtdp_xl.cells.grid import Grid
+from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
+from dtdp_xl.inputs.figures.overrides import Overrides, scaled
 from dtdp_xl.inputs.orders.assumptions import assumptions, question_use, taken_from
 from dtdp_xl.inputs.orders.builder import OrderBuilder
 from dtdp_xl.inputs.orders.grouping import group_rows
@@ -10,16 +13,13 @@ from dtdp_xl.inputs.orders.missing import label_of, missing_columns, refuse_unre
 from dtdp_xl.inputs.orders.routes import OrderRoutes
 from dtdp_xl.inputs.orders.rows import order_rows
 from dtdp_xl.inputs.orders.stock import read_stock
+from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.schema.demand import HISTORY, SEASON
 from dtdp_xl.inputs.schema.fields import Kind, Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
-from dtdp_xl.inputs.sheets.backing import Backing
 from dtdp_xl.inputs.sheets.history import read_history
-from dtdp_xl.inputs.sheets.line_names import LineNames
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
-from dtdp_xl.inputs.sheets.overrides import Overrides, scaled
 from dtdp_xl.inputs.sheets.reply_rows import Replies
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.sheets.season_curves import read_curves
@@ -63,7 +63,7 @@ class OrderSheet:
         joined = (
             find_table(sheets[s], s, findings, guessing=is_guessing) for s in (CUSTOMERS, PRODUCTS) if s in sheets
         )
-        self._behind = [backing for table in joined if table and (backing := Backing.read(table, findings))]
+        self._behind = [fallback for table in joined if table and (fallback := Fallback.read(table, findings))]
         self._behind.append(settings.assumed)
         if ORDERS in sheets:
             self._rows = self._find_rows(sheets[ORDERS], own)
@@ -112,12 +112,12 @@ class OrderSheet:
         if builder.missing:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
         *joined, settings = self._behind
-        for backing in joined:
+        for fallback in joined:
             if not self.may_have_strays:
-                backing.question_names(columns.identities(backing.key or ""), findings)
+                fallback.question_names(columns.identities(fallback.key or ""), findings)
             else:
-                has_stock = backing.sheet is PRODUCTS and bool(self.stock)
-                question_use(backing, taken_from(backing, columns, asked), has_stock, findings)
+                has_stock = fallback.sheet is PRODUCTS and bool(self.stock)
+                question_use(fallback, taken_from(fallback, columns, asked), has_stock, findings)
         taken = taken_from(settings, columns, asked)
         self.assumptions, self.assumed = assumptions(taken, len(asked)), {column.field.target for column, _ in taken}
         return orders
@@ -155,7 +155,7 @@ class OrderSheet:
 
     def _read_stock(self) -> None:
         """Stock and runs join a product's orders, so where either is in use its spellings are made one."""
-        products = next((backing for backing in self._behind if backing.sheet is PRODUCTS), None)
+        products = next((fallback for fallback in self._behind if fallback.sheet is PRODUCTS), None)
         typed, spellings = self._columns.of("product"), dict[str, str]()
         first = {name: spellings.setdefault(identity(name), name) for name in filter(is_given, dict.fromkeys(typed))}
         self.stock = read_stock(products, spellings.values(), self._changes, self._findings)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
+from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
-from dtdp_xl.inputs.sheets.line_names import LineNames
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named, some
 from dtdp_xl.inputs.text.names import identity, key

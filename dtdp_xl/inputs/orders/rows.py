@@ -4,14 +4,13 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from dtdp_xl.cells.grid import Cell, ErrorCell, UncachedFormula
+from dtdp_xl.inputs.orders.total_signs import NAMES, PRICES, QUANTITIES
+from dtdp_xl.inputs.orders.totals import find_totals
 from dtdp_xl.inputs.orders.unusable import usable_rows
 from dtdp_xl.inputs.schema.fields import Kind
-from dtdp_xl.inputs.table.findings import Findings, Place
+from dtdp_xl.inputs.table.findings import Findings, Place, every_row_named
 from dtdp_xl.inputs.table.merges import with_labels_repeated
-from dtdp_xl.inputs.table.row_lists import every_row_named
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.table.total_signs import NAMES, PRICES, QUANTITIES
-from dtdp_xl.inputs.table.totals import find_totals
 from dtdp_xl.inputs.text.parse import as_name, describe, is_blank, is_number
 
 # A row with this many is no note.

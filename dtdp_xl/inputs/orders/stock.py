@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.overrides import Overrides, no_percentage, scaled
 from dtdp_xl.inputs.schema.joined import PRODUCTS
-from dtdp_xl.inputs.sheets.backing import Backing
-from dtdp_xl.inputs.sheets.overrides import Overrides, no_percentage, scaled
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.limits import MAX_NUMBER
@@ -13,7 +13,7 @@ _STOCK = PRODUCTS["stock"]
 
 
 def read_stock(
-    products: Backing | None, ordered: Iterable[str], changes: Overrides, findings: Findings
+    products: Fallback | None, ordered: Iterable[str], changes: Overrides, findings: Findings
 ) -> dict[str, int]:
     """For those of the `ordered` products that have any."""
     names, column = list(ordered), None

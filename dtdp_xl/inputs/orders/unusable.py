@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any
 
-from dtdp_xl.inputs.table.findings import Findings, Place, is_given
-from dtdp_xl.inputs.table.row_lists import every_row_named
+from dtdp_xl.inputs.table.findings import Findings, Place, every_row_named, is_given
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.parse import is_blank
 

@@ -1,1 +1,1 @@
-"""The input sheets other than Orders, and the columns that they share with it."""
+"""A reader for each sheet other than Orders. Customers and Products only fill its blanks: see `figures`."""

@@ -4,12 +4,12 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
-from dtdp_xl.inputs.sheets.line_names import LineNames
-from dtdp_xl.inputs.sheets.settings import Setup
-from dtdp_xl.inputs.sheets.weekday_columns import WeekdayColumns
+from dtdp_xl.inputs.figures.setup import Setup
+from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.inputs.table.weekday_columns import WeekdayColumns
 from dtdp_xl.inputs.text.names import Certainty, identity
 from dtdp_xl.inputs.text.parse import as_name, describe
 from dtdp_xl.model.calendar import calendar_faults

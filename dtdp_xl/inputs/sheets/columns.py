@@ -7,11 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.inputs.references.siblings import NAME_FIELDS
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import SHIPMENTS
-from dtdp_xl.inputs.sheets.siblings import NAME_FIELDS
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, some
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED, find_header_row, widest_row
 from dtdp_xl.inputs.table.table import Table

@@ -9,10 +9,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dtdp_xl.cells.grid import Cell
+from dtdp_xl.inputs.figures.order_columns import OrderColumns
 from dtdp_xl.inputs.schema.demand import HISTORY
-from dtdp_xl.inputs.sheets.order_columns import OrderColumns
-from dtdp_xl.inputs.sheets.past_seasons import Sale, season_sales
-from dtdp_xl.inputs.sheets.sale_dates import find_dates, period_of, read_periods
+from dtdp_xl.inputs.sheets.history_dates import Sale, find_dates, period_of, read_periods, season_sales
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.merges import with_labels_repeated

@@ -8,7 +8,7 @@ from typing import Any
 
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.errors import InputError
-from dtdp_xl.inputs.sheets.siblings import Asked, match_rows
+from dtdp_xl.inputs.references.siblings import Asked, match_rows
 from dtdp_xl.inputs.text.parse import as_text
 from dtdp_xl.model.last_solved import LastSolved, ShownOrder, ShownPlan
 from dtdp_xl.model.order import Order

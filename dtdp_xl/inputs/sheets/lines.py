@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
+from dtdp_xl.inputs.figures.overrides import Overrides, scaled
+from dtdp_xl.inputs.figures.setup import Setup
+from dtdp_xl.inputs.references.line_names import LineNames, split_names
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.line_names import LineNames, split_names
-from dtdp_xl.inputs.sheets.overrides import Overrides, scaled
-from dtdp_xl.inputs.sheets.settings import Setup
-from dtdp_xl.inputs.sheets.weekday_columns import WeekdayColumns
 from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table
+from dtdp_xl.inputs.table.weekday_columns import WeekdayColumns
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.model.calendar import Calendar, calendar_faults
 from dtdp_xl.model.faults import Fault

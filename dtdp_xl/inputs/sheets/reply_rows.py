@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dtdp_xl.cells.grid import UncachedFormula
-from dtdp_xl.inputs.sheets.line_names import LineNames
-from dtdp_xl.inputs.sheets.named_orders import RowsAboutOrders, near_names
-from dtdp_xl.inputs.sheets.settings import Setup
-from dtdp_xl.inputs.sheets.siblings import Asked
+from dtdp_xl.inputs.figures.setup import Setup
+from dtdp_xl.inputs.references.line_names import LineNames
+from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, near_names
+from dtdp_xl.inputs.references.siblings import Asked
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, rows_named
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.total_words import is_total_in_any_language

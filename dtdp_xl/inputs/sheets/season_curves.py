@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
+from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.schema.demand import SEASON
-from dtdp_xl.inputs.sheets.settings import Setup
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, some
 from dtdp_xl.inputs.table.table import Table

@@ -1,16 +1,17 @@
 """The Settings sheet in the model's terms: the timeline, the working week and the search's settings."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import date
 from typing import Any
 
 from dtdp_xl.cells.grid import Cell, Grid
+from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.overrides import Overrides, in_orders, no_percentage, scaled
+from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.inputs.schema.joined import ASSUMED
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.backing import Backing
-from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
 from dtdp_xl.inputs.table.clock import question_clock
 from dtdp_xl.inputs.table.column import Column, expected_time
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
@@ -33,21 +34,6 @@ _DEFAULTS = vars(Settings()) | {"hours_per_day": Calendar().hours_per_day}
 _DUE_DATES = "a count, daily, weekly or a list of dates with semicolons between"
 
 
-@dataclass
-class Setup:
-    """What Settings gave. A part that had a fault is None, as is `dated` while the clock is not known.
-
-    A timeline that depends on the orders' dates is None until they are read.
-    """
-
-    dated: bool | None
-    settings: Settings | None
-    timeline: Timeline | None
-    hours_per_day: float
-    clock_units: frozenset[str] = frozenset()
-    skips_unusable_rows: bool = False
-
-
 class SettingsSheet:
     """`setup` has the settings, and `assumed` the figures that the sheet gives for every order that has none.
 
@@ -64,8 +50,8 @@ class SettingsSheet:
         figures = {name: e for name, e in entries.items() if name not in self.entries and not is_blank(e.cells[0])}
         self.left_blank = {e.field.target: e for name, e in entries.items() if name not in (*self.entries, *figures)}
         self.has_recent_labels = not entries.keys().isdisjoint(_RECENT)
-        self.assumed_as_typed = Backing(ASSUMED, figures)
-        self.assumed = Backing(ASSUMED, _overridden(figures, changes, whole_columns))
+        self.assumed_as_typed = Fallback(ASSUMED, figures)
+        self.assumed = Fallback(ASSUMED, _overridden(figures, changes, whole_columns))
         for match, cell in changes.values.items():
             if match.field in SETTINGS.fields:
                 self.entries[match.field.name] = Column.given(match.field, match.units, cell)

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from dtdp_xl.inputs.figures.setup import Setup
+from dtdp_xl.inputs.references.line_names import LineNames
+from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, near_names
+from dtdp_xl.inputs.references.siblings import Asked
 from dtdp_xl.inputs.schema.season import SHIPMENTS
-from dtdp_xl.inputs.sheets.line_names import LineNames
-from dtdp_xl.inputs.sheets.named_orders import RowsAboutOrders, near_names
-from dtdp_xl.inputs.sheets.settings import Setup
-from dtdp_xl.inputs.sheets.siblings import Asked
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
-from dtdp_xl.inputs.table.row_lists import every_row_named
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, every_row_named, is_given, rows_named
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.inputs.text.parse import describe

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 from dtdp_xl.cells.grid import Cell, address
@@ -13,6 +14,7 @@ _ISSUES_PER_COLUMN = 200
 _ITEMS_LISTED = 8
 # In place of a value that has been refused, so that it causes no second fault.
 REFUSED: Any = object()
+_MOST_LISTED = 30
 
 
 def is_given(value: Any) -> TypeGuard[Any]:
@@ -149,3 +151,11 @@ def some(items: Sequence[str], most: int = _ITEMS_LISTED) -> str:
 def rows_named(rows: Sequence[int]) -> str:
     rows = list(dict.fromkeys(rows))
     return f"row{'s' * (len(rows) > 1)} {some([str(row + 1) for row in rows])}"
+
+
+def every_row_named(rows: Sequence[int]) -> str:
+    """Such as "rows 2, 5 to 9, 12". Only a list that nobody would read is cut short."""
+    spans = [[row + 1 for _, row in span] for _, span in groupby(enumerate(rows), lambda item: item[1] - item[0])]
+    parts = [f"{s[0]} to {s[-1]}" if len(s) > 2 else ", ".join(map(str, s)) for s in spans[:_MOST_LISTED]]
+    more = sum(map(len, spans[_MOST_LISTED:]))
+    return f"row{'s' * (len(rows) > 1)} {', '.join(parts)}" + (f" and {more:,} more" if more else "")

@@ -22,7 +22,7 @@ from dtdp_xl.cells.ownership import READ_BACK_PAGES, our_sheets
 from dtdp_xl.errors import InputError
 from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.sheets.lookup import NEEDED_SHEETS, is_input_sheet, vital_sheets
+from dtdp_xl.inputs.workbook.lookup import NEEDED_SHEETS, is_input_sheet, vital_sheets
 
 
 def read_file(

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from dtdp_xl.inputs.figures.setup import Setup
+from dtdp_xl.inputs.references.siblings import NAME_FIELDS, Asked, match_rows
 from dtdp_xl.inputs.schema.fields import Kind
-from dtdp_xl.inputs.sheets.settings import Setup
-from dtdp_xl.inputs.sheets.siblings import NAME_FIELDS, Asked, match_rows
 from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
 from dtdp_xl.inputs.table.table import Table

@@ -7,9 +7,9 @@ ID of its own is an order whatever the signs.
 from collections import defaultdict
 from collections.abc import Sequence
 
+from dtdp_xl.inputs.orders.total_signs import SURE, Rows
 from dtdp_xl.inputs.table.findings import Findings
 from dtdp_xl.inputs.table.table import Table
-from dtdp_xl.inputs.table.total_signs import SURE, Rows
 from dtdp_xl.inputs.table.total_words import label_words
 
 # The rows at the end of a table that may sum up the whole of it, or one retailer or product.

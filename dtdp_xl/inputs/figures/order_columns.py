@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.overrides import Overrides, in_orders, no_percentage, scaled
+from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.schema.fields import Field, Kind
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.sheets.backing import Backing
-from dtdp_xl.inputs.sheets.overrides import Overrides, in_orders, no_percentage, scaled
-from dtdp_xl.inputs.sheets.settings import Setup
 from dtdp_xl.inputs.table.clock import check_units, lost_format
 from dtdp_xl.inputs.table.column import LARGEST_USUAL_CV, Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
@@ -39,7 +39,7 @@ class OrderColumns:
         setup: Setup,
         changes: Overrides,
         findings: Findings,
-        behind: Sequence[Backing] = (),
+        behind: Sequence[Fallback] = (),
     ) -> None:
         self._setup, self._findings, self._count, self._changes = setup, findings, count, changes
         self._behind = list(behind)
@@ -64,12 +64,11 @@ class OrderColumns:
         column = self._sources[name][index]
         if column.depth and self.values[name][index] is None:
             column = next((each for each in self._candidates[name] if each.rows[index] >= 0), column)
-        backing = self._behind[column.depth - 1] if column.depth else None
-        if backing and backing.key and column.rows[index] < 0:
-            expected = (
-                f"a {backing.key} that has a row on {backing.title}, since nothing else gives its {column.field.label}"
-            )
-            column = self._sources[backing.key if backing.key in self.values else "retailer"][index]
+        fallback = self._behind[column.depth - 1] if column.depth else None
+        if fallback and fallback.key and column.rows[index] < 0:
+            label = column.field.label
+            expected = f"a {fallback.key} that has a row on {fallback.title}, since nothing else gives its {label}"
+            column = self._sources[fallback.key if fallback.key in self.values else "retailer"][index]
         column.expect(self._findings, index, expected)
 
     def source(self, name: str, index: int) -> Column:
@@ -78,8 +77,8 @@ class OrderColumns:
     def place(self, name: str, index: int) -> Place:
         return self._sources[name][index].place(index)
 
-    def depth_of(self, backing: Backing) -> int:
-        return next(depth for depth, each in enumerate(self._behind, 1) if each is backing)
+    def depth_of(self, fallback: Fallback) -> int:
+        return next(depth for depth, each in enumerate(self._behind, 1) if each is fallback)
 
     def is_filled_in(self, name: str, index: int) -> bool:
         """Whether the value came from another sheet."""
@@ -109,13 +108,13 @@ class OrderColumns:
         for name in names:
             if name in columns:
                 self._merge(columns[name])
-        for depth, backing in enumerate(self._behind, 1):
-            if own := [name for name in names if name in backing.columns and name != backing.key]:
+        for depth, fallback in enumerate(self._behind, 1):
+            if own := [name for name in names if name in fallback.columns and name != fallback.key]:
                 is_blank = [value is None for value in self.of(target)]
                 if depth not in self._rows_behind and any(is_blank):
-                    self._rows_behind[depth] = backing.rows_of(self.of(backing.key or ""), self._findings)
+                    self._rows_behind[depth] = fallback.rows_of(self.of(fallback.key or ""), self._findings)
                 for name in own if any(is_blank) else ():
-                    self._merge(backing.column(name, self._rows_behind[depth], is_blank, depth))
+                    self._merge(fallback.column(name, self._rows_behind[depth], is_blank, depth))
 
     def _choose_demand(self) -> None:
         """An order has a quantity or a mean demand, whichever stands on the nearer sheet."""

@@ -6,13 +6,13 @@ from functools import cache
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.schema.fields import Kind, Sheet
 from dtdp_xl.inputs.schema.settings import SETTINGS
-from dtdp_xl.inputs.sheets.lookup import find_sheets
 from dtdp_xl.inputs.table.findings import Evidence, Findings, Proof
 from dtdp_xl.inputs.table.labels import figures_of, find_entries
 from dtdp_xl.inputs.table.table import find_table
 from dtdp_xl.inputs.text.dates import day_orders
 from dtdp_xl.inputs.text.numbers import decimal_marks
 from dtdp_xl.inputs.text.parse import Convention
+from dtdp_xl.inputs.workbook.lookup import find_sheets
 
 
 def evidence_of(grids: Sequence[Grid], left_out: Collection[Sheet] = ()) -> Evidence:

@@ -18,7 +18,7 @@ _NAMES_COMPARED = 200
 
 
 @dataclass
-class Backing:
+class Fallback:
     """`key` is the field by which an order finds its row. Settings has none, and one row for all.
 
     A cell is judged only when an order takes it, so the rows of products that nobody ordered cause no faults.
@@ -31,7 +31,7 @@ class Backing:
     _repeats: dict[str, int] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, table: Table, findings: Findings) -> "Backing | None":
+    def read(cls, table: Table, findings: Findings) -> "Fallback | None":
         """None if the table has nothing that we read."""
         key = table.sheet.fields[0].name
         _question_headers(table, findings)
@@ -39,13 +39,13 @@ class Backing:
             return None
         rows = list(table.body())
         table.report_rows(findings, rows, ())
-        backing = cls(table.sheet, table.columns(rows), key)
-        for index, name in enumerate(backing.columns[key].read(findings)):
-            if is_given(name) and (first := backing._index_of.setdefault(identity(name), index)) != index:
-                figures = (column.cells for other, column in backing.columns.items() if other != key)
+        fallback = cls(table.sheet, table.columns(rows), key)
+        for index, name in enumerate(fallback.columns[key].read(findings)):
+            if is_given(name) and (first := fallback._index_of.setdefault(identity(name), index)) != index:
+                figures = (column.cells for other, column in fallback.columns.items() if other != key)
                 if any(cells[first] != cells[index] for cells in figures):
-                    backing._repeats.setdefault(identity(name), index)
-        return backing if rows else None
+                    fallback._repeats.setdefault(identity(name), index)
+        return fallback if rows else None
 
     @property
     def title(self) -> str:

@@ -1,0 +1,1 @@
+"""Cells that refer to an order or a line on another sheet."""
