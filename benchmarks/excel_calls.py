@@ -24,7 +24,7 @@ def count_calls(orders: int, folder: Path) -> list[int]:
     build(host, folder / ADDIN_NAME)
     save_as_workbook(random_problem(orders, 4, seed=1), path)
     book = openpyxl.load_workbook(path)
-    book["Settings"].append(["Time limit", 2])
+    book["Settings"].append(["Gap", 0.05])
     book.save(path)
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)

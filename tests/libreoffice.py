@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -20,10 +21,15 @@ def soffice_command(profile: Path):
     return ["soffice", f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore"]
 
 
+@cache
+def _profile():
+    """One for each process, since making it takes LibreOffice longer than a conversion."""
+    return tempfile.TemporaryDirectory()
+
+
 def convert(source: Path, target_format: str, folder: Path) -> Path:
-    with tempfile.TemporaryDirectory() as profile:
-        command = [*soffice_command(Path(profile)), "--convert-to", target_format, "--outdir", folder, source]
-        subprocess.run(command, check=True, capture_output=True, timeout=180)
+    command = [*soffice_command(Path(_profile().name)), "--convert-to", target_format, "--outdir", folder, source]
+    subprocess.run(command, check=True, capture_output=True, timeout=180)
     converted = folder / f"{source.stem}.{target_format.partition(':')[0]}"
     assert converted.exists(), f"LibreOffice could not open {source.name}"
     return converted

@@ -10,6 +10,7 @@ import json
 import os
 import re
 import sys
+import zlib
 from dataclasses import replace
 from importlib.resources import files
 from unittest import mock
@@ -20,6 +21,7 @@ from pyopenvba.apps.excel._model import Range, Workbooks
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBACollection, VBAErrorValue, VBAObject, method
 from pyopenvba.interpreter._objects import MemberSpec
+from pyopenvba.powerquery import _opc
 
 # The operating system's share of the VBA: a DLL, the file system and AppleScript.
 _SYSTEM = """
@@ -272,6 +274,8 @@ _add(Application, "MacroOptions", _describe, parameters=("Macro", "Description",
 Range._vba_members["numberformatlocal"] = MemberSpec("NumberFormatLocal", "property", _local_format, _set_local_format)
 Range._vba_members["merge"] = MemberSpec("Merge", "method", _merge_each_area)
 Range._vba_members["pastespecial"] = replace(Range._vba_members["pastespecial"], getter=_paste_special)
+# Its own is written in Python, to give the very bytes that Excel would, and takes most of the time of a save.
+_opc.raw_compress = functools.partial(zlib.compress, wbits=-15)
 
 
 class _Workbooks(Workbooks):

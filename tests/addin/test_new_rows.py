@@ -8,12 +8,15 @@ import pytest
 import xlsxwriter
 from openxml_audit import OpenXmlValidator
 
-from dtdp_xl import read_book, record_quotes, solve_problem, write_book
+from dtdp_xl import read_book, record_quotes, solve_problem
 from dtdp_xl.api import quotes_to_record
+from dtdp_xl.books.adapters import save_pages
 from dtdp_xl.books.common.growth import Growth
 from dtdp_xl.books.common.references import copied
+from dtdp_xl.cells.ownership import READ_BACK_PAGES
 from dtdp_xl.cells.page import Area, NewRows
 from dtdp_xl.errors import DtdpError
+from dtdp_xl.report.pages import result_pages
 from tests.books.samples import add_pivot_table
 from tests.libreoffice import convert
 from tests.ooxml import edit_part, package_faults, parts_of
@@ -44,7 +47,8 @@ def solved(tmp_path):
             for row, values in enumerate([HEADER, *earlier]):
                 replies.write_row(row, 0, values)
             prepare(book, replies)
-        return write_book(solve_problem(read_book(path), ["dtdp"]), path, path)
+        pages = result_pages(solve_problem(read_book(path), ["dtdp"]))
+        return save_pages([page for page in pages if page.name in READ_BACK_PAGES], path, path)
 
     return solved
 

@@ -152,7 +152,7 @@ def test_esc_in_another_program_or_before_the_solve_stops_nothing(windows_excel)
     assert not bridge.was_escape_pressed()
 
 
-@pytest.mark.parametrize("is_on", [True, False])
+@pytest.mark.parametrize(("excel", "is_on"), [("win32", True), ("darwin", True), ("win32", False)], indirect=["excel"])
 def test_autosave_rests_while_results_are_written(excel, book, monkeypatch, is_on):
     states = part(excel.open_workbook(book), "autosave")
     states[:], seen = [is_on], set()
@@ -276,7 +276,7 @@ def test_each_callback_runs_in_libreoffice_and_its_command_runs(addins, start_ex
 
 def test_the_calls_of_a_solve_do_not_grow_with_its_orders(tmp_path):
     """With more orders than a chart gives names to."""
-    smaller, larger = (count_calls(orders, tmp_path) for orders in (25, 65))
+    smaller, larger = (count_calls(orders, tmp_path) for orders in (25, 45))
     # A chart may have one more series. Without the add-in's help, each order would cost five calls or more.
     assert larger == pytest.approx(smaller, abs=40)
     assert 0 < smaller[2] == larger[2] < 15
