@@ -14,10 +14,9 @@ from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.earlier_plan import quoted_plans
 from dtdp_xl.planning.typed.promises import keeping_most_promises
-from dtdp_xl.planning.typed.workloads import MenuWorkload, in_order_of_rank, menu_workload
+from dtdp_xl.planning.typed.workloads import MenuWorkload, menu_workload
 from dtdp_xl.solve.commitments import Overrun, heaviest, nearest_miss, plain_fit
 from dtdp_xl.solve.common.control import Clock
-from dtdp_xl.solve.common.workload import Answer
 
 # Without a schedule for the commitments there is no plan at all, so finding one may overrun a very short time limit.
 _LEAST_SECONDS = 10.0
@@ -44,7 +43,7 @@ def committed_workload(
         message = f"Under {contract.name}, {names} must be accepted but would order nothing on any terms on offer."
         raise CommitmentError([Issue(message)])
     weight = workload.is_committed[workload.options.order].astype(float)
-    most = in_order_of_rank(workload, Answer(), lambda ranked, _, rows: heaviest(ranked, weight[rows], clock))
+    most = heaviest(workload, weight, clock)
     if workload.profit(most) > -np.inf:
         return replace(posed, start=most)
     miss = nearest_miss(workload, most, Clock(max(clock.left, 1.0), stop))

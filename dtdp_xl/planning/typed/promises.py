@@ -10,7 +10,7 @@ from dtdp_xl.model.plan import PROOF_TOLERANCE, BrokenPromise, relative_gap
 from dtdp_xl.model.schedule import finish_by, is_overdue
 from dtdp_xl.planning.typed.earlier_plan import quoted_plans
 from dtdp_xl.planning.typed.options import late_options_of, stock_of
-from dtdp_xl.planning.typed.workloads import Hastened, MenuWorkload, in_order_of_rank
+from dtdp_xl.planning.typed.workloads import Hastened, MenuWorkload
 from dtdp_xl.solve.commitments import heaviest
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline, lots_of
@@ -221,7 +221,7 @@ def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> M
     weight = _weights(aims)
     posed = replace(posed, workload=workload, menu_row=menu_row)
     free = replace(workload, is_committed=np.zeros_like(is_bare))
-    most = in_order_of_rank(free, Answer(), lambda ranked, _, rows: heaviest(ranked, weight[rows], clock))
+    most = heaviest(free, weight, clock)
     quoted = quoted_plans(BreakingWorkload(**vars(posed), weight=weight, are_late=is_late, is_fewest=False))
     valid = [answer._replace(bound=most.bound) for answer in quoted if free.profit(answer) > -np.inf]
     most = max([*valid, most], key=lambda answer: weight[np.unique(answer.sequence)].sum())

@@ -1,7 +1,6 @@
 """A contract's menu in the solver's terms, and the solver's answer as an audited plan."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -47,8 +46,7 @@ class MenuWorkload:
 
     def searched(self, workload: Workload, start: Answer, effort: Effort) -> Answer:
         """What the problem's method makes of any workload."""
-        backend = backend_for(self.problem.settings.method, workload)
-        return in_order_of_rank(workload, start, lambda ranked, own, _: backend.solve(ranked, own, effort))
+        return backend_for(self.problem.settings.method, workload).solve(workload, start, effort)
 
     @property
     def weights(self) -> Floats:
@@ -120,27 +118,6 @@ def menu_workload(problem: Problem, contract: Contract, menu: Menu, value: Float
     base = math.fsum(book.progress.if_left_out.tolist())
     workload = Workload(options, book.is_committed, rank, book.set_up_family, problem.plant.tolerance, stock, base)
     return MenuWorkload(problem, contract, menu, workload, menu_row, value is None)
-
-
-def in_order_of_rank(workload: Workload, start: Answer, solve: Callable[[Workload, Answer, Ints], Answer]) -> Answer:
-    """Stock is shared out by position, so `solve` gets the orders numbered by rank, and each option's own row."""
-    if not workload.stock:
-        return solve(workload, start, np.arange(len(workload.options)))
-    rank, in_turn = workload.rank, np.argsort(workload.rank)
-    rows = np.argsort(rank[workload.options.order], kind="stable")
-    ranked = replace(
-        workload,
-        options=replace(workload.options.take(rows), order=rank[workload.options.order[rows]]),
-        is_committed=workload.is_committed[in_turn],
-        rank=np.arange(len(rank)),
-        stock=replace(workload.stock.take(rows), product=workload.stock.product[in_turn]),
-    )
-
-    def renumbered(answer: Answer, row_of: Ints, order_of: Ints) -> Answer:
-        from_stock = None if answer.from_stock is None else answer.from_stock[order_of]
-        return answer._replace(sequence=row_of[answer.sequence], from_stock=from_stock)
-
-    return renumbered(solve(ranked, renumbered(start, np.argsort(rows), in_turn), rows), rows, rank)
 
 
 def _time_values(problem: Problem, line: int, prices: DualPrices) -> list[TimeValue]:
