@@ -31,9 +31,9 @@ def main() -> None:
     for orders in (500, 5_000, 50_000):
         problem, seconds = random_problem(orders, 12, seed=1), []
         for as_text in (False, True):
-            grids, start = grids_of(problem, as_text=as_text), time.perf_counter()
+            grids, start = grids_of(problem, as_text=as_text), time.process_time()
             read = read_problem(grids)
-            seconds.append(f"{time.perf_counter() - start:.2f}")
+            seconds.append(f"{time.process_time() - start:.2f}")
             assert read == problem
         print(f"| {orders:,} | {' | '.join(seconds)} |")
 

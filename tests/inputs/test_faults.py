@@ -3,7 +3,6 @@ from datetime import datetime
 import pytest
 
 from dtdp_xl.cells.grid import ErrorCell, UncachedFormula
-from dtdp_xl.limits import MAX_ORDERS
 from tests.input_grids import HEADER, NUMBERS, ROWS, book, faults, grid, table
 
 
@@ -127,7 +126,8 @@ def test_a_column_of_faults_does_not_bury_the_others():
     assert "Orders!D501" in found
 
 
-def test_too_many_orders():
-    found = faults(book(orders=[HEADER, *[ROWS[0]] * (MAX_ORDERS + 5)]))
-    assert list(found) == [f"Orders!A{MAX_ORDERS + 2}"]
-    assert "50,000" in found[f"Orders!A{MAX_ORDERS + 2}"]
+def test_too_many_orders(monkeypatch):
+    monkeypatch.setattr("dtdp_xl.inputs.orders.order_sheet.MAX_ORDERS", 20)
+    found = faults(book(orders=[HEADER, *[ROWS[0]] * 25]))
+    assert list(found) == ["Orders!A22"]
+    assert "more than 20 orders" in found["Orders!A22"]

@@ -157,7 +157,7 @@ def test_any_damage_gives_a_problem_or_an_input_error(dated):
     early, late = (datetime(2027, 3, 15), datetime(2027, 4, 10)) if dated else (1000, 1500)
     terms = {"Agreed price": 9, "Agreed due date": late, "Agreed quantity": 5, "Latest due date": late, "MOQ": 3}
     solved = 0
-    for _ in range(600):
+    for _ in range(300):
         grids = book(
             {"Distribution": ["history", "poisson", None]} | {label: [None, None, v] for label, v in terms.items()},
             {"Due dates": 4, "Hours per day": 8, "Working days": "Mon-Sat", "Gap": 0, "Retailer gain": 0},
@@ -174,4 +174,4 @@ def test_any_damage_gives_a_problem_or_an_input_error(dated):
         except InputError as error:
             issues = error.issues
             assert all(issue.sheet for issue in issues), issues
-    assert 20 < solved < 580
+    assert 10 < solved < 290

@@ -73,12 +73,14 @@ def test_the_published_averages_follow_from_table_1_but_for_the_known_misprints(
 
 
 def test_nothing_depends_on_the_published_results(study, monkeypatch):
-    zeroed = dict.fromkeys(experiment.published_gains(), 0.0)
+    zeroed = dict.fromkeys(list(study.table_1)[::37], 0.0)
     monkeypatch.setattr(experiment, "published_gains", lambda: zeroed)
-    assert [cell[1:] for cell in run_study().table_1.values()] == [cell[1:] for cell in study.table_1.values()]
+    monkeypatch.setattr(experiment, "published_table", lambda number: [])
+    assert run_study().table_1 == {case: (0.0, *study.table_1[case][1:]) for case in zeroed}
 
 
-def test_the_command_writes_the_workbook_and_the_csv_and_keeps_a_users_sheet(study, tmp_path, capsys):
+def test_the_command_writes_the_workbook_and_the_csv_and_keeps_a_users_sheet(study, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(experiment, "run_study", lambda progress: study)
     out, table = tmp_path / "study.xlsx", tmp_path / "table.csv"
     mine = openpyxl.Workbook()
     mine.active["A1"] = "Mine"

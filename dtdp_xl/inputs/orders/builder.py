@@ -90,14 +90,8 @@ class OrderBuilder:
                 shipped.add(shipment_rows[index], values, answered)
             if answered:
                 answered.question_cut(values)
-            if not (
-                values.get("units_made")
-                or values.get("made_on")
-                or "shipments" in values
-                or values.get("reply") is Reply.SHIPPED
-            ):
-                values.pop("former_routes", None)
-            self._require(index, values)
+            if "former_routes" in values and not _has_begun(values):
+                del values["former_routes"]
             if order := self._order(index, values, timeline, answered):
                 orders[index] = order
         self._report(history)
@@ -169,16 +163,17 @@ class OrderBuilder:
     def _order(
         self, index: int, values: dict[str, Any], timeline: Timeline | None, answered: OrderReplies | None
     ) -> Order | None:
-        usable = {name: value for name, value in values.items() if value is not REFUSED}
-        faults = list(timing_faults(usable, timeline)) if timeline else []
-        if len(usable) == len(values) and not faults:
+        is_read = "retailer" in values and REFUSED not in values.values()
+        if is_read and not (timeline and any(timing_faults(values, timeline))):
             try:
-                return Order(**usable)
+                return Order(**values)
             except InputError:
                 # Checking only the rows that fail halves the time that a large book takes.
-                if not any(order_faults(usable)):
+                if not any((*order_faults(values), *missing_faults(values))):
                     raise
-        for name, expected in (*order_faults(usable), *faults):
+        self._require(index, values)
+        usable = {name: value for name, value in values.items() if value is not REFUSED}
+        for name, expected in (*order_faults(usable), *(timing_faults(usable, timeline) if timeline else ())):
             if not (answered and answered.expect(name, expected)):
                 name = _COLUMN_OF.get(name, name)
                 self._columns.expect(name if name in self._columns.values else "retailer", index, expected)
@@ -207,6 +202,10 @@ class OrderBuilder:
                 "no order has that retailer and product with history as its Distribution."
             )
             self._findings.warn(unused[0], message)
+
+
+def _has_begun(values: Mapping[str, Any]) -> bool:
+    return any(map(values.get, ("units_made", "made_on", "shipments"))) or values.get("reply") is Reply.SHIPPED
 
 
 def _qualifiers(asked: Mapping[int, Asked], timeline: Timeline) -> dict[int, str]:

@@ -21,18 +21,18 @@ def group_rows(columns: OrderColumns, typed: OrderColumns, rows: Sequence[int], 
     lines = zip(names, typed.of("requested_date"), typed.of("market_price"), columns.of("order_quantity"), strict=True)
     orders: dict[int, Asked] = {}
     first_at: dict[Asked, int] = {}
-    forecast_at: dict[Asked, int] = {}
+    forecast_at: dict[object, int] = {}
     added: dict[int, list[int]] = defaultdict(list)
     for index, (name, date, price, quantity) in enumerate(lines):
         is_sound = quantity is None or (isinstance(quantity, int) and quantity > 0)
         if not (name[0] and is_sound) or REFUSED in (*name, date, price):
             orders[index] = NAMELESS
             continue
-        asked = Asked(tuple(part or "" for part in name), date, price)
+        asked = Asked((name[0], name[1] or "", name[2] or ""), date, price)
         first = first_at.setdefault(asked, index)
         if quantity is None and first == index:
             # The same shoppers cannot be counted again at another price.
-            first = forecast_at.setdefault(asked._replace(price=None), index)
+            first = forecast_at.setdefault((asked.name, date), index)
         if first == index:
             orders[index] = asked
         elif quantity and columns.values["order_quantity"][first]:
@@ -76,6 +76,8 @@ def _add_up(columns: OrderColumns, first: int, others: Sequence[int], rows: Sequ
 def _question_spellings(
     columns: OrderColumns, orders: dict[int, Asked], rows: Sequence[int], findings: Findings
 ) -> None:
+    if all(len(columns.identities(name)) == len(set(filter(is_given, columns.of(name)))) for name in NAME_FIELDS):
+        return
     first_alike: dict[tuple[str, ...], int] = {}
     for index, asked in orders.items():
         first = first_alike.setdefault(tuple(part and identity(part) for part in asked.name), index)

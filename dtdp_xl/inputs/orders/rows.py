@@ -1,12 +1,14 @@
 """Which rows of the Orders sheet are orders, and not headings, notes, totals or an export's returns."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from itertools import compress
 
 from dtdp_xl.cells.grid import Cell, ErrorCell, UncachedFormula
-from dtdp_xl.inputs.orders.total_signs import NAMES, PRICES, QUANTITIES
+from dtdp_xl.inputs.orders.total_signs import PRICES, QUANTITIES
 from dtdp_xl.inputs.orders.totals import find_totals
 from dtdp_xl.inputs.orders.unusable import usable_rows
+from dtdp_xl.inputs.references.siblings import NAME_FIELDS
 from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.inputs.table.findings import Findings, Place, every_row_named
 from dtdp_xl.inputs.table.merges import with_labels_repeated
@@ -28,7 +30,7 @@ def order_rows(table: Table, findings: Findings, most: int, *, skip: bool = Fals
     body = list(table.body())
     # An export has lines with no customer, so only a great many blanks stand for the name above.
     least = 2 if table.number_of("order_quantity") is None else max(2, len(body) // 3)
-    table.grid = with_labels_repeated(table, body, (*NAMES, "requested_date"), least, findings)
+    table.grid = with_labels_repeated(table, body, (*NAME_FIELDS, "requested_date"), least, findings)
     looks = _Looks(table, body)
     rows = looks.without_notes(totals=())
     totals, doubts = find_totals(table, rows, findings)
@@ -58,8 +60,8 @@ class _Looks:
         self._table, self._body, self._retailer = table, body, table.number_of("retailer")
         self._figures = [number for number, match in table.matches.items() if match.field.kind is not Kind.TEXT]
         self._prices, self._essentials = self._numbers(*PRICES), self._numbers(*PRICES, *QUANTITIES)
-        self._quantity, self._goods = self._numbers("order_quantity"), self._numbers(*NAMES[1:])
-        self._plain = {row for row in body if self._is_plain_order(row)}
+        self._quantity, self._goods = self._numbers("order_quantity"), self._numbers(*NAME_FIELDS[1:])
+        self._plain = self._plain_orders()
 
     def without_notes(self, totals: Collection[int]) -> list[int]:
         rows: list[int] = []
@@ -89,12 +91,15 @@ class _Looks:
     def _has_figures(self, row: int) -> bool:
         return row in self._plain or len(self._filled(row, self._figures)) >= _TELLING_FIGURES
 
-    def _is_plain_order(self, row: int) -> bool:
+    def _plain_orders(self) -> set[int]:
         """Other sheets may give an order all its figures but one, or all of them."""
-        if not self.is_named(row):
-            return False
-        first = self._figures[:_TELLING_FIGURES]
-        return len(self._filled(row, first)) == len(first) or any(map(is_number, self._filled(row, self._quantity)))
+
+        def where(test: Callable[[Cell], bool], numbers: Sequence[int]) -> set[int]:
+            cells = (self._table.cells(number, self._body) for number in numbers)
+            return {row for column in cells for row in compress(self._body, map(test, column))}
+
+        lacking = where(is_blank, self._figures[:_TELLING_FIGURES]) - where(is_number, self._quantity)
+        return set(self._body) - lacking - where(is_blank, self._numbers("retailer"))
 
     def _is_note(self, row: int, follows_order: bool, may_be_heading: bool) -> bool:
         goods = self._filled(row, self._goods)

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from statistics import fmean, median
 
 from dtdp_xl.cells.grid import UncachedFormula
+from dtdp_xl.inputs.references.siblings import NAME_FIELDS
 from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.inputs.table.column import AMOUNTS
 from dtdp_xl.inputs.table.findings import Findings
@@ -13,7 +15,6 @@ from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.total_words import TOTAL_WORDS, is_total_in_any_language, label_words
 from dtdp_xl.inputs.text.parse import as_name, is_blank
 
-NAMES = ("retailer", "product", "order_id")
 PRICES = ("retail_price", "market_price", "unit_cost", "agreed_price")
 QUANTITIES = ("mean_demand", "order_quantity", "agreed_quantity")
 
@@ -21,7 +22,7 @@ QUANTITIES = ("mean_demand", "order_quantity", "agreed_quantity")
 SURE = 3
 _DATES = ("requested_date", "agreed_due")
 # Groups of columns that a total leaves blank and an order hardly does.
-_EXPECTED = (*([name] for name in NAMES), PRICES, [*PRICES, "std_dev"], ["time_per_unit"], _DATES)
+_EXPECTED = (*([name] for name in NAME_FIELDS), PRICES, [*PRICES, "std_dev"], ["time_per_unit"], _DATES)
 # A total may be rounded to whole units where its rows are not.
 _ROUNDING = 0.5001
 
@@ -36,14 +37,21 @@ class Rows:
         self._figures: dict[int, dict[int, float]] = {}
         self._expected = set(map(self._numbers, _EXPECTED)) - {()}
         self._prices, self._dates = self._numbers(PRICES), self._numbers(_DATES)
-        self.keys = self._numbers(QUANTITIES) + self._prices[:1]
-        columns = [next(iter(self._numbers([name])), -1) for name in NAMES]
-        self._named = [position for position, number in enumerate(columns) if number >= 0]
-        self.names = {row: [as_name(self._cell(row, number)) for number in columns] for row in rows}
-        texts = {name for names in self.names.values() for name in names}
-        odd = {name for name in texts if not (name and TOTAL_WORDS.isdisjoint(label_words(name)))}
-        self._standing_out = {row for at in self._named[:2] for row in rows if self.names[row][at] in odd}
-        self._orders_of = Counter(names[0] for names in self.names.values())
+        numbers = list(map(table.number_of, NAME_FIELDS))
+        self._named = [position for position, number in enumerate(numbers) if number is not None]
+        names = [[""] * len(rows) if n is None else list(map(as_name, table.cells(n, rows))) for n in numbers]
+        self.names = dict(zip(rows, zip(*names, strict=True), strict=True))
+        self._orders_of = Counter(names[0])
+        # The rows that lack a name, or have a word for a total in one.
+        self.standing_out: set[int] = set()
+        for column in (names[position] for position in self._named[:2]):
+            odd = {name for name in set(column) if not (name and TOTAL_WORDS.isdisjoint(label_words(name)))}
+            self.standing_out.update(compress(rows, map(odd.__contains__, column)))
+        # The column by which a row's run is found: the first of these that it has a figure in.
+        self.keys: dict[int, int] = {}
+        for number in self._numbers(QUANTITIES) + self._prices[:1]:
+            if len(self.keys) < len(rows):
+                self.keys = dict.fromkeys(compress(rows, self.figures(number).values()), number) | self.keys
 
     def figures(self, number: int) -> dict[int, float]:
         """A column by row. It is read when it is first needed, which for most columns is never."""
@@ -53,22 +61,11 @@ class Rows:
             self._figures[number] = dict(zip(self._rows, finite, strict=True))
         return self._figures[number]
 
-    def key(self, row: int) -> int | None:
-        """The column by which the row's run is found."""
-        for number in self.keys:
-            if self.figures(number)[row]:
-                return number
-        return None
-
     def adds_up(self, row: int, run: Sequence[int]) -> bool:
-        if (key := self.key(row)) is None:
+        if (key := self.keys.get(row)) is None:
             return False
         figures = self.figures(key)
         return abs(sum(figures[other] for other in run) - figures[row]) <= min(_ROUNDING, abs(figures[row]) / 200)
-
-    def stands_out(self, row: int) -> bool:
-        """Whether it lacks a name, or has a word for a total in one."""
-        return row in self._standing_out
 
     def words(self, row: int) -> set[str]:
         return {word for name in self.names[row] for word in label_words(name)}
@@ -87,7 +84,7 @@ class Rows:
 
     def has_own_price(self, row: int, run: Sequence[int]) -> bool:
         """Whether it is named like any order, at a price that is no sum or mean. That spares reading the rest."""
-        if self.stands_out(row) or not self._prices or not (prices := self.figures(self._prices[0]))[row]:
+        if row in self.standing_out or not self._prices or not (prices := self.figures(self._prices[0]))[row]:
             return False
         parts = [prices[other] for other in run]
         return not any(
@@ -123,7 +120,7 @@ class Rows:
 
         Prices at one markup all add up if one does, so columns in the same proportions count once.
         """
-        key, patterns, misfits = self.key(row), set(), 0
+        key, patterns, misfits = self.keys.get(row), set(), 0
         weights = self._weights(row, run)
         for number, figure, parts in self._filled(row, run):
             field, total = self._fields[number], sum(parts)
@@ -189,7 +186,7 @@ class Rows:
         return self.words(row) - self._shared_words(run)
 
     def _weights(self, row: int, run: Sequence[int]) -> list[float]:
-        return [] if (key := self.key(row)) is None else list(map(self.figures(key).__getitem__, run))
+        return [] if (key := self.keys.get(row)) is None else list(map(self.figures(key).__getitem__, run))
 
     def _filled(self, row: int, run: Sequence[int]) -> Iterator[tuple[int, float, list[float]]]:
         for number in self._amounts:
@@ -199,7 +196,7 @@ class Rows:
     def _lacks(self, row: int, numbers: Sequence[int]) -> bool:
         """A total's formulas may never have been calculated, and then have no result or 0."""
         cells = (self._cell(row, number) for number in numbers)
-        return all(is_blank(c) or isinstance(c, UncachedFormula) or (c == 0 and self.key(row) is None) for c in cells)
+        return all(is_blank(c) or isinstance(c, UncachedFormula) or (c == 0 and row not in self.keys) for c in cells)
 
     def _any_lacks(self, run: Sequence[int], numbers: Sequence[int]) -> bool:
         return any(self._lacks(other, numbers) for other in run)

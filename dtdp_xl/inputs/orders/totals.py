@@ -24,7 +24,7 @@ def find_totals(table: Table, rows: Sequence[int], findings: Findings) -> tuple[
     for _ in range(2):
         search.walk(rows)
         search.walk(rows[::-1])
-        if not (search.totals or search.doubts or any(map(facts.stands_out, [*rows[:1], *rows[-1:]]))):
+        if not (search.totals or search.doubts or facts.standing_out.intersection([*rows[:1], *rows[-1:]])):
             break
     search.read_footer(rows)
     return search.totals, search.doubts - search.totals
@@ -47,13 +47,15 @@ class _Search:
     def walk(self, rows: Sequence[int]) -> None:
         """Holds each row against those before it. Running sums find the one run that ends there and adds up to it."""
         orders: list[int] = []
-        sums = dict.fromkeys(self._rows.keys, 0.0)
+        columns = {key: self._rows.figures(key) for key in set(self._rows.keys.values())}
+        sums = dict.fromkeys(columns, 0.0)
         starts = {key: {0.0: 0} for key in sums}
         group = 0
         for row in rows:
-            key, stands_out = self._rows.key(row), self._rows.stands_out(row)
-            if row not in self.totals and orders and not self._rows.has_own_name(row, orders[-1:]):
-                start = None if key is None else starts[key].get(round(sums[key] - self._rows.figures(key)[row], 6))
+            key, stands_out = self._rows.keys.get(row), row in self._rows.standing_out
+            start = None if key is None else starts[key].get(round(sums[key] - columns[key][row], 6))
+            is_suspect = orders and row not in self.totals and (start is not None or stands_out or row == rows[-1])
+            if is_suspect and not self._rows.has_own_name(row, orders[-1:]):
                 if start is not None and start < len(orders):
                     self._judge(row, orders[start:], is_whole=start == 0)
                 # A total may be out of date or rounded, or leave out the hidden rows.
@@ -63,8 +65,8 @@ class _Search:
                     self._judge_grand_total(row, orders)
             if row not in self.totals:
                 orders.append(row)
-                for number in sums:
-                    sums[number] += self._rows.figures(number)[row]
+                for number, figures in columns.items():
+                    sums[number] += figures[row]
                     starts[number][round(sums[number], 6)] = len(orders)
             if stands_out or row in self.totals:
                 group = len(orders)
@@ -94,7 +96,8 @@ class _Search:
 
     def _judge_grand_total(self, row: int, orders: list[int]) -> None:
         """It may count the subtotals too, or leave out the hidden rows, or those in doubt, which settles them."""
-        for run in (orders, [*orders, *self.totals], [order for order in orders if order not in self._hidden]):
+        shown = (order for order in orders if order not in self._hidden)
+        for run in dict.fromkeys([tuple(orders), (*orders, *self.totals), tuple(shown)]):
             if row not in self.totals and len(run) > 1:
                 self._judge(row, run, is_whole=self._rows.adds_up(row, run))
         suspects = self.doubts | self.totals
@@ -116,5 +119,5 @@ class _Search:
             self._looks |= {look} - {None}
         elif signs == SURE - 1:
             self.doubts.add(row)
-        elif fits and look and (len(run) == 1 or self._rows.stands_out(row)):
+        elif fits and look and (len(run) == 1 or row in self._rows.standing_out):
             self._possible[row > run[0]][row] = run[-1]

@@ -55,20 +55,23 @@ def _names_lines(table: Table, rows: list[int], lines: LineNames) -> bool:
     """A plant with no lines may have a column Machine that names its one machine."""
     if (number := table.number_of("line")) is None:
         return False
-    names = {identity(as_name(table.grid.cell(row, number))) for row in rows} - {""}
-    return bool(lines.names) or len(names) > 1 or table.matches[number].certainty < Certainty.LOOSE
+    is_one = len(_names_under(table, number, rows)) <= 1
+    return bool(lines.names) or not is_one or table.matches[number].certainty < Certainty.LOOSE
 
 
 def _refuse_unread_lines(table: Table, rows: list[int], lines: LineNames, findings: Findings) -> None:
     known = set(map(identity, lines.names))
     for number, header in table.others.items() if table.number_of("line") is None and len(known) > 1 else ():
-        names = {identity(as_name(table.grid.cell(row, number))) for row in rows} - {""}
-        if names and names <= known:
+        if (names := _names_under(table, number, rows)) and names <= known:
             message = (
                 f"The column {describe(header)} names lines but is not read, so each row would hold for every line; "
                 "expected the header Line. If the rows are for every line, delete the column."
             )
             findings.refuse(table.header_place(number), message)
+
+
+def _names_under(table: Table, number: int, rows: list[int]) -> set[str]:
+    return {identity(as_name(cell)) for cell in table.cells(number, rows)} - {""}
 
 
 def _is_sound(columns: dict[str, Column], index: int, first: Any, end: Any, worked: Any, findings: Findings) -> bool:

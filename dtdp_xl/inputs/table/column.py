@@ -44,7 +44,7 @@ class Column(ColumnCells):
         """The column with the units that its cells state, where a header could have stated them as well."""
         if self.field.kind is Kind.WORK and (unit := unit_of_cells(self)):
             return replace(self, units=(*self.units, unit))
-        if self.field.kind not in AMOUNTS or FormattedNumber not in set(map(type, self.cells)):
+        if self.field.kind not in AMOUNTS or FormattedNumber not in self.cell_types:
             return self
         notations = dict.fromkeys(cell.notation for cell in self.cells if isinstance(cell, FormattedNumber) and cell)
         labels = [words(notation.label) for notation in notations]
@@ -118,7 +118,7 @@ class Column(ColumnCells):
         return day_number(value) + (self.field.kind is Kind.EVENING) if dated else value
 
     def _settled(self, findings: Findings, convention: Convention | None) -> Convention:
-        if self.field.kind is Kind.TEXT:
+        if self.field.kind is Kind.TEXT or self.cell_types <= {float}:
             return Convention()
         convention = convention or self.convention()
         is_time = self.field.kind in (Kind.MORNING, Kind.EVENING)
@@ -129,10 +129,11 @@ class Column(ColumnCells):
     def _values(self, findings: Findings, convention: Convention) -> list[Any]:
         field, values = self.field, list[Any](self.cells)
         takes_numbers = field.kind in AMOUNTS or field.kind is Kind.SHARE
+        if takes_numbers and self.cell_types <= {float} and math.isfinite(sum(filter(None, values))):
+            return values
         durations = Durations(self, convention, findings) if field.kind is Kind.WORK else None
         placeholders = []
         for index, cell in enumerate(self.cells):
-            # Most cells are right as they are, and a large book has a million of them.
             if cell is None or (takes_numbers and type(cell) is float and math.isfinite(cell)):
                 continue
             if (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.schema.fields import Field
@@ -23,6 +24,11 @@ class ColumnCells:
     rows: Sequence[int]
     cells: Sequence[Cell]
     depth: int = 0
+
+    @cached_property
+    def cell_types(self) -> set[type]:
+        """Those of the cells that are not empty. Most columns hold plain numbers alone, and need no closer look."""
+        return set(map(type, self.cells)) - {type(None)}
 
     def place(self, index: int) -> Place:
         return Place(self.header.sheet, self.rows[index], self.number)

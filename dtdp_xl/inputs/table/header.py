@@ -1,6 +1,6 @@
 """Finding a table's header among a sheet's first rows, and the field that each of its cells names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -29,6 +29,9 @@ class Headed:
 
     def number_of(self, name: str) -> int | None:
         return next((number for number, match in self.matches.items() if match.field.name == name), None)
+
+    def cells(self, number: int, rows: Iterable[int]) -> list[Cell]:
+        return [cells[number] if number < len(cells) else None for cells in map(self.grid.rows.__getitem__, rows)]
 
     def header_place(self, number: int) -> Place:
         return Place(self.grid.name, self.header_row, number)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from dtdp_xl.cells.grid import Cell
 from dtdp_xl.cells.notation import FormattedNumber, Notation
 from dtdp_xl.inputs.schema.fields import Kind
 from dtdp_xl.inputs.table.column_cells import ColumnCells
@@ -17,11 +16,11 @@ _IN_DAYS = ("quote_valid_for", "transit_days")
 _PLAIN = "plain amounts for single units"
 
 
-def notations(cells: Sequence[Cell]) -> dict[Notation, list[int]]:
+def _notations(column: ColumnCells) -> dict[Notation, list[int]]:
     """The indices of the cells in each notation. The sign in a text such as `€ 12` counts as one."""
     found: dict[Notation, list[int]] = defaultdict(list)
     by_sign: dict[str, list[int]] = defaultdict(list)
-    for index, cell in enumerate(cells) if set(map(type, cells)) - {float, type(None)} else ():
+    for index, cell in enumerate(column.cells) if column.cell_types - {float} else ():
         if isinstance(cell, FormattedNumber):
             found[cell.notation].append(index)
         elif isinstance(cell, str) and (sign := symbol_of(cell)):
@@ -36,7 +35,7 @@ def read_markings(column: ColumnCells, values: list[Any], base: Sequence[Any] | 
         findings.note_currency(column.header, column.units)
     explained: set[int] = set()
     shares: list[int] = []
-    for notation, marked in notations(column.cells).items():
+    for notation, marked in _notations(column).items():
         label = unit_words(notation.label)
         indices = [index for index in marked if values[index] and values[index] is not REFUSED]
         if not indices:

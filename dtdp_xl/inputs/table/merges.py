@@ -52,7 +52,7 @@ def with_labels_repeated(
     That is only so in an outline, which leaves out at least `least` labels and gives each name just once.
     """
     grid, needed = table.grid, table.number_of(labels[0])
-    if needed is None or not any(is_blank(grid.cell(row, needed)) for row in rows):
+    if needed is None or not any(map(is_blank, table.cells(needed, rows))):
         return grid
     numbers = sorted(number for name in labels if (number := table.number_of(name)) is not None)
     depth = numbers.index(needed) + 1

@@ -24,8 +24,7 @@ class Table(Headed):
     """Gives its columns and its rows of data."""
 
     def column(self, number: int, rows: Sequence[int], match: Match | None = None) -> Column:
-        match = match or self.matches[number]
-        cells = [cells[number] if number < len(cells) else None for cells in map(self.grid.rows.__getitem__, rows)]
+        match, cells = match or self.matches[number], self.cells(number, rows)
         return Column(match.field, self.header_place(number), match.units, number, rows, cells).with_units_of_cells()
 
     def columns(self, rows: Sequence[int]) -> dict[str, Column]:

@@ -90,7 +90,7 @@ def key(text: str) -> str:
 
 def identity(name: str) -> str:
     """A retailer or product as other sheets may repeat it: in any case and spacing, but A-1 is not A1."""
-    name = name.removesuffix(".0") if FLOAT_CODE.fullmatch(name) else name
+    name = name[:-2] if name.endswith(".0") and FLOAT_CODE.fullmatch(name) else name
     return " ".join(unicodedata.normalize("NFC", name).replace("İ", "i").replace("ı", "i").casefold().split())
 
 

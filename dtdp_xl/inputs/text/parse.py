@@ -196,6 +196,8 @@ def is_percentage(cell: Cell) -> bool:
 
 def as_name(cell: Cell) -> str:
     """A name or a code as it is shown, with any zeros or letters that its format adds."""
+    if type(cell) is str:
+        return cell.strip(_SPACES)
     if isinstance(cell, FormattedNumber):
         # The format of a neighbouring amount is often dragged over the codes.
         label = unit_words(cell.notation.label)
