@@ -86,8 +86,14 @@ def _priced(problem: Problem, order: Ints, due: Floats, offered: Floats) -> tupl
 
 def _profit_in_place(problem: Problem, plan: Plan, menu: Menu, place: Ints) -> Floats:
     """Each offer's profit, less what the plan gives up if this row replaces it. Minus infinity if that does not fit."""
-    room, offers, profit = Room(problem, plan), planned_terms(problem, plan), np.empty(len(menu))
-    for own, rows in rows_by_group(place):
+    room, offers, profit = Room(problem, plan), planned_terms(problem, plan), np.full(len(menu), -np.inf)
+    # Each offer needs a look of its own, which is slow. Most rows fail even once all that are due as late are gone too.
+    (dates, date_of), may_fit = np.unique(offers.due, return_inverse=True), np.empty(len(menu), dtype=bool)
+    for date, rows in rows_by_group(date_of[place]):
+        may_fit[rows] = room.fits(menu.take(rows), without=offers.due >= dates[date])
+    hopeful = np.flatnonzero(may_fit)
+    for own, group in rows_by_group(place[hopeful]):
+        rows = hopeful[group]
         # The offer is put back too, since its changeover may only pass to the next lot of its run.
         both = Menu.joined([offers.take([own]), menu.take(rows)])
         fit = room.fit(both, without=own)
