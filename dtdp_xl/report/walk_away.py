@@ -22,6 +22,10 @@ _NOTE = (
     "retailer would order at that price, and holds for one change at a time: solve again "
     "before you agree to a price near it. A blank means that no price would do, and the planned date is marked."
 )
+_WITH_RUNS = (
+    " With set-ups per run the figures are rough: some are a tenth or more too high or too low. A later date can need "
+    "a higher price, since fewer units then bear the set-up."
+)
 
 
 def walk_away_rows(problem: Problem, menu: Menu, plan: Plan, orders: Ints | None = None) -> list[list[Value]]:
@@ -39,7 +43,7 @@ def walk_away_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     if problem.arrays.has_asked.any():
         note += " Dates before the one that an order asked for are blank too."
     if problem.arrays.routes.changeover_time.any():
-        note += " With set-ups per run the estimates are rough, since one order can change the runs of the others."
+        note += _WITH_RUNS
     if len(listed) < len(orders):
         note += f" The first {len(listed):,} of {len(orders):,} open orders are shown."
     columns = _columns(problem, menu, plan, listed)

@@ -112,3 +112,9 @@ def test_any_works_gives_prices_above_cost_and_none_before_the_requested_date(se
     prices = walk_away_prices(problem, dtdp_menu(problem), plan, order, due)
     assert not np.any(prices < problem.arrays.column("unit_cost")[order])
     assert not np.isfinite(prices[due < problem.arrays.column("requested_date")[order]]).any()
+
+
+def test_an_order_that_is_made_and_wants_more_than_fits_spoils_no_estimate():
+    made = asked_order(100, agreed_price=0.7, agreed_due=10, agreed_quantity=100, units_made=100, wanted_quantity=900)
+    problem = Problem([made, thesis_order("B")], ONE_DATE)
+    assert estimate(problem, 1, 200) == 0.31

@@ -4,12 +4,11 @@ On a line with few orders the loss comes in steps, as whole orders are pushed ou
 programming over the others. On a full line with many it is smooth, and the LP's dual prices give it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from dtdp_xl.advice.time_value.displacement import DisplacementTable, Rival
+from dtdp_xl.advice.time_value.displacement import Changeover, DisplacementTable, Rival
 from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
@@ -35,7 +34,8 @@ class Berths(Columns):
 class TimeCost:
     """For a DTDP plan. Where nothing can be said, as after a search that had no time for its LP, the cost is NaN.
 
-    A lot pays a changeover unless its line is set up for its product, or makes it for another order before its date.
+    At dual prices, a lot pays a changeover unless its line is set up for its product, or makes it for another order
+    before its date.
     Stock that another order would take is worth the time that it saves, so only the rest is free.
     """
 
@@ -50,6 +50,7 @@ class TimeCost:
         by_others = np.bincount(book.product + 1, wanted)[book.product + 1] - wanted
         unwanted, unused = np.append(0.0, book.stock)[book.product + 1] - by_others, self._room.stock(everyone)
         self._free_stock = np.maximum(unwanted, (unused + self._from_stock) * (unused > 0))
+        self._table_row = np.zeros(len(book.routes.line), dtype=np.intp)
         self._tables = [self._table_of(line) for line in range(len(problem.plant))]
 
     def berths(self, route: Ints, due: Floats) -> Berths:
@@ -67,13 +68,16 @@ class TimeCost:
             book.lot_times(route, quantity, first_quantity, stock[order])[lot]
             for stock in (self._free_stock, self._most_stock)
         )
-        length, cost = work + routes.changeover_time[route] * berths.starts_run, np.empty(len(route))
+        cost = np.empty(len(route))
         for line, rows in rows_by_group(routes.line[route]):
             if (table := self._tables[line]) is None:
-                cost[rows] = price_of_time(self._problem, self._plan, route[rows], berths.due[rows], length[rows])
+                own, starts_run = route[rows], berths.starts_run[rows]
+                length = work[rows] + routes.changeover_time[own] * starts_run
+                cost[rows] = price_of_time(self._problem, self._plan, own, berths.due[rows], length)
+                cost[rows] += routes.changeover_cost[own] * starts_run
             else:
-                cost[rows] = table.loss(order[rows], routes.release[route[rows]], berths.deadline[rows], length[rows])
-        cost = np.where(work > 0, cost + routes.changeover_cost[route] * berths.starts_run, 0.0)
+                cost[rows] = table.loss(self._table_row[route[rows]], berths.deadline[rows], work[rows])
+        cost = np.where(work > 0, cost, 0.0)
         return np.where(least_work > berths.space + self._problem.plant.tolerance, np.inf, cost)
 
     def has_estimate(self, route: Ints) -> Bools:
@@ -104,31 +108,36 @@ class TimeCost:
         is_small = len(problem.orders) <= _MOST_ORDERS_BY_STEPS * len(problem.plant)
         if not is_small or len(lots) > len(self._plan.accepted) or not problem.plant.total_capacity[line]:
             return None
-        is_elsewhere = np.zeros(len(problem.orders), dtype=bool)
-        is_elsewhere[lots.order[lots.line != line]] = True
-        is_here = (problem.arrays.routes.line[menu.route] == line) & ~is_elsewhere[menu.order]
-        menu = menu.take(is_here & (menu.first_quantity == 0) & (menu.machine_time > 0))
+        book, is_out = problem.arrays, problem.arrays.is_agreed.copy()
+        is_out[lots.order] = lots.line != line
+        is_here = (book.routes.line[menu.route] == line) & ~is_out[menu.order]
+        menu = menu.take(is_here & (menu.first_quantity == 0))
+        menu = menu.take(np.isin(menu.order, menu.order[menu.machine_time > 0]))
         if len(np.unique(menu.order)) > _MOST_ORDERS_BY_STEPS or len(menu) > _MOST_PAIRS_BY_STEPS:
             return None
-        return DisplacementTable(list(self._each_rival(menu)), float(problem.plant.total_capacity[line]))
+        rivals = {route: self._rival(menu.take(rows)) for route, rows in rows_by_group(menu.route)}
+        self._table_row[list(rivals)] = np.arange(len(rivals))
+        others: dict[Changeover, int] = {}
+        for route in np.setdiff1d(np.flatnonzero(book.routes.line == line), list(rivals)).tolist():
+            self._table_row[route] = len(rivals) + others.setdefault(self._changeover(route), len(others))
+        if not (rivals or others):
+            return None
+        capacity = float(problem.plant.total_capacity[line])
+        table = DisplacementTable(list(rivals.values()), list(others), int(book.set_up_family[line]), capacity)
+        return table if table.keeps_commitments else None
 
-    def _each_rival(self, menu: Menu) -> Iterator[Rival]:
-        """One that is in the plan keeps its stock, and its changeover if it has one."""
+    def _changeover(self, route: int) -> Changeover:
         book, routes = self._problem.arrays, self._problem.arrays.routes
-        lot_of = dict(zip(self._lots.order.tolist(), range(len(self._lots)), strict=True))
-        for order, rows in rows_by_group(menu.order):
-            own, lot = menu.take(rows), lot_of.get(order)
-            deadline, route = self._deadline(own.route, own.due), own.route[0]
-            if lot is None:
-                if book.is_agreed[order]:
-                    continue
-                finish, stock, starts_run = None, self._free_stock[order], self._starts_run(own.route, deadline)
-            else:
-                finish, stock = float(self._lots.load[lot]), self._from_stock[order]
-                starts_run = self._lots.setup[lot] > routes.setup_time[route]
-                deadline = np.maximum(deadline, finish * book.is_agreed[order])
-            work = book.lot_times(own.route, own.quantity, 0.0, stock)[1]
-            length = work + routes.changeover_time[route] * starts_run * (work > 0)
-            profit = own.profit - routes.changeover_cost[route] * starts_run * (work > 0)
-            is_committed = bool(book.is_committed[order]) and lot is not None
-            yield Rival(order, finish, is_committed, float(routes.release[route]), length, deadline, profit)
+        figures = (float(column[route]) for column in (routes.changeover_time, routes.changeover_cost, routes.release))
+        return Changeover(int(book.family[routes.order[route]]), *figures)
+
+    def _rival(self, own: Menu) -> Rival:
+        """From one order's pairs on one line. If it is in the plan, it keeps its stock."""
+        book, order, deadline = self._problem.arrays, own.order[0], self._deadline(own.route, own.due)
+        finish = next(iter(self._lots.load[self._lots.order == order].tolist()), None)
+        stock = (self._free_stock if finish is None else self._from_stock)[order]
+        if finish is not None and book.is_agreed[order]:
+            deadline = np.maximum(deadline, finish)
+        is_committed = bool(book.is_committed[order]) and finish is not None
+        work = book.lot_times(own.route, own.quantity, 0.0, stock)[1]
+        return Rival(finish, is_committed, self._changeover(own.route[0]), work, deadline, own.profit)
