@@ -115,13 +115,8 @@ def _columns_page(export: Grid) -> tuple[Page, Grid]:
     columns = [column for column in columns if counts[identity(column.header)] == 1]
     page = _new_page(COLUMNS, _COLUMNS_HEADER, [26, 26, 18, 30, 44])
     for column in columns:
-        note = (
-            "A guess: check it."
-            if column.is_guess
-            else None
-            if column.match
-            else "Not read, unless you choose a column."
-        )
+        note = "A guess: check it." if column.is_guess else None
+        note = note if column.match else "Not read, unless you choose a column."
         page.rows.append([_label(column), column.header, export.name, as_name(next(iter(column.cells), None)), note])
     page.styles.append((Area(1, 3, len(columns), 4), Style(color=layout.GREY)))
     page.styles.append((Area(1, 0, len(columns), 0), _TO_FILL_IN))

@@ -1,13 +1,13 @@
 """Our best guess at what each column of an export holds. The planner checks them, so they may be bold."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
 from dtdp_xl.cells.grid import Cell, Grid
-from dtdp_xl.inputs.schema.fields import Sheet
+from dtdp_xl.inputs.schema.fields import Field, Sheet
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.table.findings import Findings
@@ -18,6 +18,7 @@ from dtdp_xl.inputs.text.names import Certainty, Match, key
 from dtdp_xl.inputs.text.parse import as_text, is_blank, is_number
 
 _SAMPLED = 50
+_QUANTITY = "qty|quant|menge|miktar|cantidad|units"
 
 
 class ExportColumn(NamedTuple):
@@ -42,19 +43,31 @@ def _is_name(cell: Cell) -> bool:
 
 # What a field's cells are like, and the parts of a header that point to it, the most telling first.
 _SIGNS: dict[str, tuple[Callable[[Cell], bool], tuple[str, ...]]] = {
-    "requested_date": (_is_date, ("req|wunsch|wanted|need|istenen", "due|deliver|liefer|teslim|livraison", "ship", "")),
-    "order_quantity": (is_number, ("open(qty|quant)|order(ed)?(qty|quant)", "qty|quant|menge|miktar|cantidad|units")),
+    "requested_date": (
+        _is_date,
+        ("req|wunsch|wanted|need|istenen", "due|deliver|promis|liefer|teslim|livraison", "ship", ""),
+    ),
+    "order_quantity": (is_number, ("(open|outstanding|remaining)(qty|quant)", "order(ed)?(qty|quant)", _QUANTITY)),
+    "unit_cost": (is_number, ("costprice|(std|standard|item)cost",)),
     "market_price": (is_number, ("(unit|net|einzel)(price|preis)", "price|preis|fiyat|prix|precio|rate$")),
     "order_id": (
         _is_name,
         ("^(sales)?(order|doc|document)(no|nr|number)?$", "^(auftrag|beleg|siparis)s?(nr|no|nummer)?$"),
     ),
     "retailer": (_is_name, ("(cust|client|kunde).*name", "cust|client|kunde|musteri|soldto|debitor|buyer|account")),
-    "product": (_is_name, ("item|product|produ[ik]t|arti[ck]|^artn[or]|material|sku|part(n|$)|urun|stock", "descr")),
+    "product": (
+        _is_name,
+        # In SAP, Item numbers the lines of an order.
+        (
+            "^material(no|number)?$|sku$",
+            "item|product|produ[ik]t|arti[ck]|^artn[or]|material|part(n|$)|urun|stock",
+            "descr",
+        ),
+    ),
 }
 _SHIPMENT_SIGNS = {
     "date": (_is_date, ("ship|dispatch|despatch|issue|^gi|actual|posting|sevk|versand", "deliver|liefer|teslim", "")),
-    "quantity": (is_number, ("(ship|deliver|actual).*(qty|quant)", _SIGNS["order_quantity"][1][-1])),
+    "quantity": (is_number, ("(ship|deliver|actual).*(qty|quant)", _QUANTITY)),
     **{name: _SIGNS[name] for name in ("order_id", "retailer", "product")},
 }
 
@@ -77,19 +90,39 @@ def export_columns(grid: Grid, sheet: Sheet = ORDERS) -> list[ExportColumn]:
         for number, header in enumerate(grid.rows[row])
         if not is_blank(header)
     ]
-    columns = [column._replace(match=None) if _numbers_rows(column) else column for column in columns]
     given = {column.match.field.name for column in columns if column.match}
+    columns = [column._replace(match=None) if _means_another(column, given) else column for column in columns]
     for name, (is_like, patterns) in (_SHIPMENT_SIGNS if sheet is SHIPMENTS else _SIGNS).items():
-        if name in given or ("mean_demand" in given and name in ("order_quantity", "requested_date")):
-            continue
-        free = [n for n, c in enumerate(columns) if not c.match and 2 * sum(map(is_like, c.cells)) > len(c.cells)]
-        for number in islice(
-            (n for pattern in patterns for n in free if re.search(pattern, key(columns[n].header))), 1
-        ):
-            columns[number] = columns[number]._replace(match=Match(sheet[name], (), Certainty.GUESSED))
+        if "mean_demand" not in given or name not in ("order_quantity", "requested_date"):
+            _guess(columns, sheet[name], is_like, patterns)
     return columns
 
 
-def _numbers_rows(column: ExportColumn) -> bool:
-    """In an export, a Line of plain numbers counts the lines of an order, and names none of the plant."""
-    return column.match is not None and column.match.field.name == "line" and all(map(is_number, column.cells))
+def _guess(columns: list[ExportColumn], field: Field, is_like: Callable[[Cell], bool], patterns: Sequence[str]) -> None:
+    """A header that the reader takes only loosely gives way to one with the most telling sign."""
+    known = next((n for n, column in enumerate(columns) if column.match and column.match.field is field), None)
+    if known is not None:
+        patterns = (
+            patterns[:1] if columns[known].is_guess and not re.search(patterns[0], key(columns[known].header)) else ()
+        )
+    free = [n for n, c in enumerate(columns) if not c.match and 2 * sum(map(is_like, c.cells)) > len(c.cells)]
+    number = next((n for pattern in patterns for n in free if re.search(pattern, key(columns[n].header))), None)
+    if number is not None:
+        columns[number] = columns[number]._replace(match=Match(field, (), Certainty.GUESSED))
+        if known is not None:
+            columns[known] = columns[known]._replace(match=None)
+
+
+def _means_another(column: ExportColumn, given: Collection[str]) -> bool:
+    """Whether one of our names most likely means something else in an export, which has the fields in `given`."""
+    match column.match.field.name if column.match else None:
+        case "line":
+            # It counts the lines of an order.
+            return all(map(is_number, column.cells))
+        case "retail_price":
+            # The seller's own Selling price.
+            return {"market_price", "mean_demand"}.isdisjoint(given) and key(column.header).startswith(("sell", "sale"))
+        case "agreed_due":
+            # A Promised date, with no other terms.
+            return "agreed_price" not in given
+    return False
