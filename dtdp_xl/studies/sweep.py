@@ -40,8 +40,6 @@ def run_sweep(
     """
     varied = parse_variations(variations, _percentages_on_settings(grids))
     refuse_set_and_varied(overrides or {}, varied)
-    # What was last solved plays no part, and would be sent to a worker with every case.
-    grids = [grid for grid in grids if not grid.page]
     read = partial(_read_case, grids, dict(overrides or {}), varied)
     steps = [combination[::-1] for combination in product(*(each.steps for each in reversed(varied)))]
     _require_readable(read, steps)

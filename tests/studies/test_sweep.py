@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from dtdp_xl import solving
+from dtdp_xl import read_book, solving, write_book
 from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.books.adapters import open_book
 from dtdp_xl.errors import InputError
@@ -19,6 +19,8 @@ from dtdp_xl.studies.sweep_page import sweep_page
 from dtdp_xl.studies.sweep_result import PlanFigures, SweepCase, SweepResult
 from tests.books import samples
 from tests.input_grids import book, read
+from tests.test_season_shipments import ROUTING, march
+from tests.test_season_shipments import book as season_book
 
 PENALTIES = [0.002, 0.004, 0.003]
 EXACT = {"Gap": 0, "Due dates": 4}
@@ -32,6 +34,14 @@ def sweep(*variations, columns=None, **options):
 
 def cells(page, area):
     return [page.rows[row][area.left] for row in range(area.top, area.bottom + 1)]
+
+
+def test_units_made_keep_the_line_of_the_last_plan_as_in_a_solve():
+    tables = season_book(settings={"Today": march(1)}, order={"Line": "Hired"}, Routing=ROUTING)
+    write_book(solve_problem(read_book(tables)), tables)
+    tables["Orders"][0] |= {"Line": None, "Units made": 900}
+    result = run_sweep(open_book(tables).read_grids(), ["Hours per day=8,16"], jobs=1)
+    assert [case.dtdp.profit for case in result.cases] == pytest.approx([900 * (12 - 9) + 100 * (12 - 6)] * 2)
 
 
 def test_each_case_equals_the_workbook_edited_by_hand():
