@@ -133,6 +133,8 @@ def test_calendar():
     assert list(faults(book(dated=True, Calendar=rows + wrong))) == [
         f"Calendar!{c}" for c in ("A4", "C5", "C6", "A7", "B8")
     ]
+    after_production = read(dated=True, Calendar=[rows[0], [date(2027, 4, 2), None, 0]]).timeline.calendar
+    assert after_production.exceptions == {date(2027, 4, 2): 0}
     assert "not used" in read(Calendar=rows).warnings[0]
     assert "Hours is missing" in faults(book(dated=True, Calendar=[["Date"], [march(8)]]))["Calendar!B1"]
 

@@ -90,8 +90,7 @@ def _is_sound(columns: dict[str, Column], index: int, first: Any, end: Any, work
 
 
 def _days_that_matter(setup: Setup, first: float, end: float) -> range:
-    """Days outside production are of no account, unless a due date may move past them."""
+    """Those after Production end count too: a due date may move past them, and lateness runs on."""
     if not (timeline := setup.timeline):
         return range(0)
-    last = timeline.season_end if timeline.due_on_working_days else timeline.production_end
-    return range(int(max(first, timeline.production_start)), int(min(end, last)))
+    return range(int(max(first, timeline.production_start)), int(min(end, timeline.season_end)))

@@ -93,7 +93,7 @@ def _add_weekdays(week: dict[str, Any], days: Mapping[int, float] | None) -> Ite
 
 def _shorter_days(days: Mapping[int, float], full_day: float, timeline: Timeline) -> dict[date, float]:
     shares = {day: hours / max(days.values()) for day, hours in days.items()}
-    dates = map(date.fromordinal, range(int(timeline.production_start), int(timeline.production_end)))
+    dates = map(date.fromordinal, range(int(timeline.production_start), int(timeline.season_end)))
     return {day: round(full_day * share, 9) for day in dates if (share := shares.get(day.weekday(), 1)) < 1}
 
 
