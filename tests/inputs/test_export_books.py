@@ -106,6 +106,31 @@ def test_a_fault_behind_the_orders_is_named_once_at_its_own_cell(products, cell,
     assert (list(found), found[cell].count(words)) == ([cell], 1)
 
 
+def test_customers_may_be_a_price_list():
+    prices = [["Customer", "Item", "Price", "Transit days"], ["Birch", "table", 38, None], ["Birch", None, 11, 2]]
+    prices += [["Ash", "Chair", 9, 5], ["Ash", "Table", "?!", 1]]
+    unpriced = {"lines": [line[:3] + line[4:] for line in LINES], "header": HEADER[:3] + HEADER[4:]}
+    problem = read_export(**unpriced, Customers=prices)
+    assert (field(problem, "market_price"), field(problem, "transit_days")) == ([9, 11, 38], [5, 2, 2])
+    assert (field(problem, "retail_price"), problem.warnings) == ([18, 22, 76], ())
+    assert "row 2 has it too" in faults(export(**unpriced, Customers=[*prices, ["Birch", "Table", 1]]))["Customers!A6"]
+    assert "a retailer and product that has a row" in faults(export(**unpriced, Customers=prices[:2]))["Orders!B3"]
+    slip = read_export(Customers=[prices[0], ["Birch", "Tabel", None, 3], prices[3]])
+    assert (field(slip, "transit_days"), '"birch / table"' in slip.warnings[0]) == ([5, 0, 0], True)
+
+
+def test_the_same_stock_twice_is_not_taken_for_one():
+    products = [["Item", "Warehouse", "Stock"], ["Chair", "North", 30], ["Chair", "South", 30]]
+    assert list(faults(export(Products=products))) == ["Products!A3"]
+
+
+def test_one_cause_does_not_bury_the_other_faults():
+    lines = [[f"R{number}", "Table", 5, 10 + number, APRIL] for number in range(9)]
+    products = [["Item", "Unit cost", "Minutes per unit"], ["Chair", 3, 1]]
+    found = faults(export(lines, {"Unit cost": None, "Minutes per unit": None, "Retail price": 2}, Products=products))
+    assert {cell: text.count("expected") for cell, text in found.items()} == {"Orders!B2": 1, "Settings!B3": 3}
+
+
 def test_a_figure_that_nothing_gives_is_asked_for_once_where_settings_has_its_label():
     products = [["Product", "Unit cost"], ["Chair", None], ["Table", None]]
     assert list(faults(export(settings={"Unit cost": "", "CV": ""}, Products=products))) == [
@@ -189,6 +214,12 @@ def test_columns_wins_over_every_guess():
     assert (field(problem, "market_price"), field(problem, "time_per_unit")) == ([10, 12, 40], [3 / 480] * 3)
     assert problem.lines == ()
     assert problem.warnings == ('Orders!F1: The column "Market price" is not used. Market price is read from D1.',)
+
+
+def test_a_header_that_columns_names_may_have_its_unit_under_it():
+    products = [["Item", "Takt", "Unit cost", "Stock"], [None, "min", "EUR", "pcs"], ["Chair", 3, 1, 0]]
+    problem = read_export(Products=products, Columns=[["Column", "Header"], ["Time per unit", "Takt"]])
+    assert field(problem, "time_per_unit") == [3 / 480, 3 / 480, 6 / 480]
 
 
 def test_columns_names_sheets_by_their_titles_or_by_ours():

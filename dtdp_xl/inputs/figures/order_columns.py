@@ -47,6 +47,7 @@ class OrderColumns:
         self._sources: dict[str, list[Column]] = {}
         self._candidates: dict[str, list[Column]] = {}
         self._rows_behind: dict[int, list[int | None]] = {}
+        self._unlisted: dict[object, tuple[str, int]] = {}
         for target in _TARGETS:
             self._read_field(target, columns)
             if target == "mean_demand":
@@ -64,12 +65,20 @@ class OrderColumns:
         column = self._sources[name][index]
         if column.depth and self.values[name][index] is None:
             column = next((each for each in self._candidates[name] if each.rows[index] >= 0), column)
-        fallback = self._behind[column.depth - 1] if column.depth else None
-        if fallback and fallback.key and column.rows[index] < 0:
-            label = column.field.label
-            expected = f"a {fallback.key} that has a row on {fallback.title}, since nothing else gives its {label}"
-            column = self._sources[fallback.key if fallback.key in self.values else "retailer"][index]
-        column.expect(self._findings, index, expected)
+        if not column.depth or column.rows[index] >= 0 or not (fallback := self._behind[column.depth - 1]).keys:
+            column.expect(self._findings, index, expected)
+            return
+        # A new product may be in hundreds of orders, and lack several figures.
+        names = tuple(self.of(key)[index] for key in fallback.key_fields)
+        if self._unlisted.setdefault((column.depth, names), (name, index)) == (name, index):
+            *_, last = (key for key in ("retailer", *fallback.key_fields) if key in self.values)
+            expected = f"a {' and '.join(fallback.key_fields)} that has a row on {fallback.title}"
+            expected += f", since nothing else gives its {column.field.label}"
+            self._sources[last][index].expect(self._findings, index, expected)
+
+    def names(self, fallback: Fallback) -> list[tuple[Any, ...]]:
+        """Those by which each order finds its row on that sheet."""
+        return list(zip(*map(self.of, fallback.key_fields), strict=True)) or [()] * self._count
 
     def source(self, name: str, index: int) -> Column:
         return self._sources[name][index]
@@ -109,11 +118,11 @@ class OrderColumns:
             if name in columns:
                 self._merge(columns[name])
         for depth, fallback in enumerate(self._behind, 1):
-            if own := [name for name in names if name in fallback.columns and name != fallback.key]:
-                is_blank = [value is None for value in self.of(target)]
-                if depth not in self._rows_behind and any(is_blank):
-                    self._rows_behind[depth] = fallback.rows_of(self.of(fallback.key or ""), self._findings)
-                for name in own if any(is_blank) else ():
+            own = [name for name in names if name in fallback.figures]
+            if own and any(is_blank := [value is None for value in self.of(target)]):
+                if depth not in self._rows_behind:
+                    self._rows_behind[depth] = fallback.rows_of(self.names(fallback), self._findings)
+                for name in own:
                     self._merge(fallback.column(name, self._rows_behind[depth], is_blank, depth))
 
     def _choose_demand(self) -> None:
@@ -181,12 +190,8 @@ class OrderColumns:
     def _refuse_units_beside_quantity(self, column: Column, deviations: list[Any]) -> None:
         """The mean is worked out from the CV, so a deviation in units cannot give it. A later sheet still may."""
         for index, quantity in enumerate(self.of("order_quantity")):
-            if (
-                quantity
-                and is_given(deviations[index])
-                and deviations[index]
-                and not is_percentage(column.cells[index])
-            ):
+            is_in_units = is_given(deviations[index]) and deviations[index] and not is_percentage(column.cells[index])
+            if quantity and is_in_units:
                 deviations[index] = None if column.depth else REFUSED
                 if not column.depth:
                     column.expect(self._findings, index, "a blank, and a CV such as 25%, beside an Order quantity")

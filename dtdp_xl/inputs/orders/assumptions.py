@@ -14,7 +14,7 @@ from dtdp_xl.model.order import RETAILER_FIGURES, ROUTE_FIGURES
 def taken_from(fallback: Fallback, columns: OrderColumns, orders: Collection[int]) -> list[tuple[Column, int]]:
     """Each of the sheet's columns that some of the orders took a value from, and how many did."""
     depth, taken = columns.depth_of(fallback), []
-    for column in fallback.columns.values():
+    for column in fallback.figures.values():
         name = column.field.target
         sources = (columns.source(name, index) for index in orders if is_given(columns.values[name][index]))
         if name in columns.values and (count := sum(s.depth == depth and s.field is column.field for s in sources)):

@@ -46,6 +46,8 @@ def refuse_unread(grid: Grid, table: Table | None, missing: Sequence[str], findi
         sentences.append(f"Not understood: {some(list(map(describe, unknown)), _HEADERS_LISTED)}.")
     is_one = len(missing) == 1
     sentences.append(f"The column {missing[0]} is missing." if is_one else f"Missing: {'; '.join(missing)}.")
+    if {ORDERS[name].label for name in AGREED_TERMS}.intersection(missing):
+        sentences.append("Agreed price, due date and quantity go together: give all three, or none.")
     if any(isinstance(cell, MappedHeader) for cell in grid.rows[row]):
         sentences.append("Choose its header on Columns, or give a figure on Products or Settings.")
     else:

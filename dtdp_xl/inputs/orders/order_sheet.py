@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from dtdp_xl.cells.grid import Grid
-from dtdp_xl.inputs.figures.fallbacks import Fallback
+from dtdp_xl.inputs.figures.fallbacks import read_fallbacks
 from dtdp_xl.inputs.figures.order_columns import OrderColumns
 from dtdp_xl.inputs.figures.overrides import Overrides, scaled
 from dtdp_xl.inputs.orders.assumptions import assumptions, question_use, taken_from
@@ -63,7 +63,7 @@ class OrderSheet:
         joined = (
             find_table(sheets[s], s, findings, guessing=is_guessing) for s in (CUSTOMERS, PRODUCTS) if s in sheets
         )
-        self._behind = [fallback for table in joined if table and (fallback := Fallback.read(table, findings))]
+        self._behind = [fallback for table in joined if table for fallback in read_fallbacks(table, findings)]
         self._behind.append(settings.assumed)
         if ORDERS in sheets:
             self._rows = self._find_rows(sheets[ORDERS], own)
@@ -114,7 +114,7 @@ class OrderSheet:
         *joined, settings = self._behind
         for fallback in joined:
             if not self.may_have_strays:
-                fallback.question_names(columns.identities(fallback.key or ""), findings)
+                fallback.question_names(columns.names(fallback), findings)
             else:
                 has_stock = fallback.sheet is PRODUCTS and bool(self.stock)
                 question_use(fallback, taken_from(fallback, columns, asked), has_stock, findings)
@@ -130,7 +130,7 @@ class OrderSheet:
 
     def _find_rows(self, grid: Grid, own: set[str]) -> list[int]:
         table, findings = self._table, self._findings
-        given = own | {c.field.target for each in self._behind for name, c in each.columns.items() if name != each.key}
+        given = own | {column.field.target for each in self._behind for column in each.figures.values()}
         given |= {match.field.target for match in self._changes.values}
         given |= set(self._routing.columns.values) if self._routing.columns else set()
         if not table or "retailer" not in own:

@@ -17,8 +17,9 @@ def read_stock(
 ) -> dict[str, int]:
     """For those of the `ordered` products that have any."""
     names, column = list(ordered), None
-    if products and _STOCK.name in products.columns:
-        column = products.column(_STOCK.name, products.rows_of(names, findings), [True] * len(names), depth=0)
+    if products and _STOCK.name in products.figures:
+        rows = products.rows_of([(name,) for name in names], findings)
+        column = products.column(_STOCK.name, rows, [True] * len(names), depth=0)
     for match, cell in changes.values.items():
         if match.field is _STOCK:
             column = Column.given(_STOCK, match.units, cell, len(names))

@@ -19,7 +19,11 @@ def _filling(field: Field) -> Field:
 _FILLING = tuple(_filling(field) for field in ORDERS.fields if field.name not in ("retailer", "product", "order_id"))
 
 # fmt: off
-CUSTOMERS = Sheet("Customers", "Müşteriler", (replace(RETAILER, help="The retailer, as on Orders."), *_FILLING))
+CUSTOMERS = Sheet("Customers", "Müşteriler", (
+    replace(RETAILER, help="The retailer, as on Orders."),
+    replace(PRODUCT, help="The product that the row is for, as in a price list.", default="all that the retailer buys"),
+    *_FILLING,
+))
 PRODUCTS = Sheet("Products", "Ürünler", (
     replace(PRODUCT, help="The product, as on Orders.", default=None),
     Field("stock", "Stock", Kind.WHOLE, "Units on hand. The plan gives them to any orders of the product.", "0",

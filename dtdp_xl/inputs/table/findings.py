@@ -10,7 +10,7 @@ from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.text.currencies import currencies_among, differ
 from dtdp_xl.inputs.text.parse import Convention, describe, parse_time
 
-_ISSUES_PER_COLUMN = 200
+_ISSUES_PER_COLUMN, _ISSUES_PER_CELL = 200, 3
 _ITEMS_LISTED = 8
 # In place of a value that has been refused, so that it causes no second fault.
 REFUSED: Any = object()
@@ -129,7 +129,12 @@ class Findings:
         sheets = list(dict.fromkeys(place.sheet for place, _ in self._issues))
         counts: Counter[tuple[str | None, int]] = Counter()
         issues, cut = [Issue(message, at.sheet, at.cell) for at, message in self._leads.items()], {}
+        at_cell: Counter[Place] = Counter()
         for place, message in sorted(self._issues, key=lambda item: (sheets.index(item[0].sheet), item[0][1:])):
+            # A figure on Settings can be wrong in its own way for each order that takes it.
+            at_cell[place] += 1
+            if place.cell and at_cell[place] > _ISSUES_PER_CELL:
+                continue
             column = place.sheet, place.column
             counts[column] += 1
             if counts[column] <= _ISSUES_PER_COLUMN:

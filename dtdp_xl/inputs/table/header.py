@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dtdp_xl.cells.grid import Cell, Grid
 from dtdp_xl.inputs.schema.fields import Field, Sheet
 from dtdp_xl.inputs.table.findings import Place
-from dtdp_xl.inputs.text.names import Certainty, MappedHeader, Match, match_field
+from dtdp_xl.inputs.text.names import Certainty, MappedHeader, Match, match_field, unit_words
 from dtdp_xl.inputs.text.parse import as_text, holds_value, is_blank
 
 ROWS_SEARCHED = 200
@@ -74,7 +74,11 @@ def read_headings(grid: Grid, sheet: Sheet, row: int, *, guessing: bool = False)
         upper, cell = grid.cell(row - 1, number), grid.cell(row, number)
         if not is_blank(upper):
             group = as_text(upper)
-        if not is_blank(cell):
+        if isinstance(upper, MappedHeader) and not isinstance(cell, MappedHeader):
+            # What Columns says of a header holds, so the cell under it can only be its unit.
+            match = upper.match and upper.match._replace(units=(*upper.match.units, *unit_words(as_text(cell))))
+            headings[number] = Heading(upper, match)
+        elif not is_blank(cell):
             headings[number] = Heading(cell, _match_in_group(cell, group, sheet, guessing))
         elif not is_blank(upper) and _has_data_below(grid, row, number):
             match = match_field(upper, sheet, guessing=guessing)

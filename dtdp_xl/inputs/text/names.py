@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, Self
 
 from dtdp_xl.cells.grid import Cell
@@ -88,6 +88,7 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
+@lru_cache(maxsize=1 << 16)
 def identity(name: str) -> str:
     """A retailer or product as other sheets may repeat it: in any case and spacing, but A-1 is not A1."""
     name = name[:-2] if name.endswith(".0") and FLOAT_CODE.fullmatch(name) else name
@@ -105,6 +106,12 @@ def match_field(cell: Cell, sheet: Sheet, *, guessing: bool = False) -> Match | 
         return cell.match
     if not isinstance(cell, str) or len(cell) > _LONGEST_NAME:
         return None
+    return _match_header(cell, sheet, guessing)
+
+
+# The same headers are sought many times in one reading, and in every case of a sweep.
+@lru_cache(maxsize=1 << 13)
+def _match_header(cell: str, sheet: Sheet, guessing: bool) -> Match | None:
     found = _match_text(cell, sheet, _known_names(sheet, guessing))
     if not found and (pivoted := _PIVOTED.fullmatch(cell)):
         found = _match_text(pivoted[1], sheet, _known_names(sheet, guessing))
@@ -131,6 +138,7 @@ def _match_text(cell: str, sheet: Sheet, known: dict[str, Match]) -> Match | Non
     return found._replace(units=(*trailing, *units, *signs_in(cell)))
 
 
+@lru_cache(maxsize=1 << 8)
 def match_sheet(title: str, *, loosely: bool = False) -> Sheet | None:
     """`loosely` passes over what is in brackets, as in "Orders (2027)"."""
     title = NUMBERS_TABLE.sub("", title)
