@@ -55,15 +55,7 @@ _SIGNS: dict[str, tuple[Callable[[Cell], bool], tuple[str, ...]]] = {
         ("^(sales)?(order|doc|document)(no|nr|number)?$", "^(auftrag|beleg|siparis)s?(nr|no|nummer)?$"),
     ),
     "retailer": (_is_name, ("(cust|client|kunde).*name", "cust|client|kunde|musteri|soldto|debitor|buyer|account")),
-    "product": (
-        _is_name,
-        # In SAP, Item numbers the lines of an order.
-        (
-            "^material(no|number)?$|sku$",
-            "item|product|produ[ik]t|arti[ck]|^artn[or]|material|part(n|$)|urun|stock",
-            "descr",
-        ),
-    ),
+    "product": (_is_name, ("item|product|produ[ik]t|arti[ck]|^artn[or]|material|sku|part(n|$)|urun|stock", "descr")),
 }
 _SHIPMENT_SIGNS = {
     "date": (_is_date, ("ship|dispatch|despatch|issue|^gi|actual|posting|sevk|versand", "deliver|liefer|teslim", "")),
@@ -102,10 +94,10 @@ def _guess(columns: list[ExportColumn], field: Field, is_like: Callable[[Cell], 
     """A header that the reader takes only loosely gives way to one with the most telling sign."""
     known = next((n for n, column in enumerate(columns) if column.match and column.match.field is field), None)
     if known is not None:
-        patterns = (
-            patterns[:1] if columns[known].is_guess and not re.search(patterns[0], key(columns[known].header)) else ()
-        )
-    free = [n for n, c in enumerate(columns) if not c.match and 2 * sum(map(is_like, c.cells)) > len(c.cells)]
+        may_yield = columns[known].is_guess and not re.search(patterns[0], key(columns[known].header))
+        patterns = patterns[:1] if may_yield else ()
+    alike = (n for n, c in enumerate(columns) if 2 * sum(map(is_like, c.cells)) > len(c.cells))
+    free = [n for n in alike if not (columns[n].match or _numbers_lines(columns[n]))]
     number = next((n for pattern in patterns for n in free if re.search(pattern, key(columns[n].header))), None)
     if number is not None:
         columns[number] = columns[number]._replace(match=Match(field, (), Certainty.GUESSED))
@@ -116,13 +108,17 @@ def _guess(columns: list[ExportColumn], field: Field, is_like: Callable[[Cell], 
 def _means_another(column: ExportColumn, given: Collection[str]) -> bool:
     """Whether one of our names most likely means something else in an export, which has the fields in `given`."""
     match column.match.field.name if column.match else None:
-        case "line":
-            # It counts the lines of an order.
-            return all(map(is_number, column.cells))
         case "retail_price":
             # The seller's own Selling price.
             return {"market_price", "mean_demand"}.isdisjoint(given) and key(column.header).startswith(("sell", "sale"))
         case "agreed_due":
             # A Promised date, with no other terms.
             return "agreed_price" not in given
-    return False
+    return _numbers_lines(column)
+
+
+def _numbers_lines(column: ExportColumn) -> bool:
+    """Whether it counts the lines of an order: as Line 1, 2, 3, or in SAP as Item 10, 20, 30."""
+    if column.match and column.match.field.name == "line":
+        return all(map(is_number, column.cells))
+    return key(column.header) == "item" and all(re.fullmatch(r"0*\d\d?0", as_text(cell)) for cell in column.cells)

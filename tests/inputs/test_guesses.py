@@ -14,7 +14,7 @@ ORDER = {"Retailer": "Ash", "Product": "Chair", "Order quantity": 8, "Market pri
     [
         ("Sold-To Party, Material, Order Quantity, Net Price, Delivery Date", {"Item": 10, "Document Date": MARCH}),
         ("Customer, Description, Outstanding Quantity, Unit Price Excl. VAT, Shipment Date", {"Quantity": 12}),
-        ("Name, Item, Qty, Sales Price, Ship Date", {"Date": MARCH, "Amount": 100, "Line": 1}),
+        ("Name, Item, Qty, Sales Price, Ship Date", {"Date": MARCH, "Material": "Oak", "Line": 1}),
         ("Account Ref, Product Code, Qty Ordered, Selling Price, Promised Date", {"Order Date": MARCH}),
     ],
 )

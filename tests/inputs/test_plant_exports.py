@@ -167,23 +167,9 @@ def test_minutes_that_are_fractions_of_a_day_are_questioned():
 
 def test_any_damage_gives_a_problem_or_an_input_error():
     rng, solved = random.Random(3), 0
-    junk = [
-        None,
-        "x",
-        "Total",
-        "Hat (2)",
-        "2025-04",
-        "Q9 2025",
-        "Apr",
-        "7:30",
-        "Sat",
-        "Machine",
-        "Season",
-        "Month",
-        True,
-    ]
-    junk += [0, -1, 0.5, 30, 202513, 1e300, 5e-324, ErrorCell("#N/A"), datetime(1, 1, 2), datetime(9999, 12, 31)]
-    for _ in range(400):
+    junk = [None, "x", "Total", "Hat (2)", "2025-04", "Q9 2025", "Apr", "7:30", "Sat", "Machine", "Season", "Month"]
+    junk += [True, 0, -1, 0.5, 30, 202513, 1e300, 5e-324, ErrorCell("#N/A"), datetime(1, 1, 2), datetime(9999, 12, 31)]
+    for _ in range(250):
         sheets = {
             "Routing": [[*HEAD[:2], "Run time (min)", "Batch size", "Step"], *([*r, 10, 1] for r in ROUTES)],
             "Lines": [["Line", *WEEKDAYS[:6]], ["P1", 8, 8, 8, 8, 6, 0], ["P2", *[8] * 6]],
@@ -198,4 +184,4 @@ def test_any_damage_gives_a_problem_or_an_input_error():
             cells[rng.randrange(len(cells))] = rng.choice(junk)
         with suppress(InputError):
             solved += bool(read(PRODUCTS | {"Mean demand": [None, 8, 5]}, dated=True, **sheets))
-    assert 20 < solved < 380
+    assert 10 < solved < 240

@@ -44,6 +44,12 @@ def test_units_made_keep_the_line_of_the_last_plan_as_in_a_solve():
     assert [case.dtdp.profit for case in result.cases] == pytest.approx([900 * (12 - 9) + 100 * (12 - 6)] * 2)
 
 
+def test_a_late_shipment_pays_the_penalty_of_each_case():
+    grids = open_book(season_book([march(18), 1000, None])).read_grids()
+    result = run_sweep(grids, ["Tardiness cost=0.1,0.5"], jobs=1)
+    assert [case.dtdp.profit for case in result.cases] == pytest.approx([6000 - 3 * 100, 6000 - 3 * 500])
+
+
 def test_each_case_equals_the_workbook_edited_by_hand():
     calls = []
     result = sweep("tardiness cost=300%,50%", "Production end=1600,2000", progress=lambda *call: calls.append(call))

@@ -28,6 +28,7 @@ class Fallback:
     sheet: Sheet
     figures: Mapping[str, Column]
     keys: Sequence[Column] = ()
+    is_whole_sheet: bool = True
     _index_of: dict[str, int] = field(default_factory=dict)
     _repeats: dict[str, int] = field(default_factory=dict)
 
@@ -63,8 +64,8 @@ class Fallback:
     def question_names(self, names: Iterable[tuple[Any, ...]], findings: Findings) -> None:
         """A row that is for none of the orders' `names` may be meant for an order that has no row."""
         ordered, column, kind = set(map(_joined, set(names))) - {""}, self.keys[0], " and ".join(self.key_fields)
-        if self._index_of.keys().isdisjoint(ordered):
-            findings.warn(column.header, f"No order's {kind} has a row of its own here, so no such row is used.")
+        if self.is_whole_sheet and self._index_of.keys().isdisjoint(ordered):
+            findings.warn(column.header, f"This sheet is not used, since no order has the {kind} of any of its rows.")
         unlisted = defaultdict(list)
         for name in sorted(ordered.difference(self._index_of)):
             unlisted[_digits_in(name)].append(name)
@@ -105,7 +106,7 @@ def read_fallbacks(table: Table, findings: Findings) -> list[Fallback]:
         if own:
             columns = table.columns(own)
             figures = {name: column for name, column in columns.items() if name not in _KEYS}
-            fallbacks.append(Fallback(table.sheet, figures, [columns[name] for name in keys]))
+            fallbacks.append(Fallback(table.sheet, figures, [columns[name] for name in keys], own == rows))
             fallbacks[-1].index_rows(findings)
     return fallbacks
 

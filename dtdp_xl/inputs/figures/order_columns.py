@@ -143,10 +143,8 @@ class OrderColumns:
         """What a percentage in the column is a share of. On Orders itself, few can be taken for sure."""
         field = column.field
         if field.target == "std_dev":
-            quantities = self.of("order_quantity")
-            return [
-                1.0 if quantity else mean for quantity, mean in zip(quantities, self.of("mean_demand"), strict=True)
-            ]
+            quantities, means = self.of("order_quantity"), self.of("mean_demand")
+            return [1.0 if quantity else mean for quantity, mean in zip(quantities, means, strict=True)]
         is_sure = column.depth or column.header.sheet is None or field.name == "tardiness_cost"
         is_money = field.kind in (Kind.MONEY, Kind.RATE) and field.name != "market_price"
         return self.of("market_price") if is_money and is_sure and self._behind else None

@@ -33,9 +33,9 @@ class Column(ColumnCells):
     """Reads the cells to values."""
 
     @classmethod
-    def given(cls, field: Field, units: tuple[str, ...], cell: Cell, count: int = 1, depth: int = 0) -> "Column":
+    def given(cls, field: Field, units: tuple[str, ...], cell: Cell, count: int = 1) -> "Column":
         """An override, which is in no sheet."""
-        return cls(field, Place(), units, -1, [-1] * count, [cell] * count, depth)
+        return cls(field, Place(), units, -1, [-1] * count, [cell] * count)
 
     def convention(self) -> Convention:
         return Convention.of(self.cells) if self.header.sheet is not None else Convention.typed(self.cells[0])

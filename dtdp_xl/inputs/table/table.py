@@ -103,7 +103,7 @@ class Table(Headed):
     ) -> None:
         """Warns of the `notes` that are passed over, and of what may be amiss in the `rows` that are read."""
         sheet = Place(self.grid.name)
-        if notes := sorted(row for row in notes if not is_total_in_any_language(self.first_words(row))):
+        if notes := sorted(row for row in notes if not self.is_labelled_total(row)):
             findings.warn(sheet, f"Taken for notes or totals, and not read: {rows_named(notes)}.")
         if hidden := [row for row in rows if row in self.grid.hidden_rows]:
             findings.warn(sheet, f"Hidden or filtered rows are included: {rows_named(hidden)}.")
@@ -135,7 +135,7 @@ class Table(Headed):
         if len(rows) < 2 or self._is_complete(rows[-1]):
             return False
         # On Sales history, that may be the name of a retailer.
-        is_called_total = self.sheet is not HISTORY and is_total_in_any_language(self.first_words(rows[-1]))
+        is_called_total = self.sheet is not HISTORY and self.is_labelled_total(rows[-1])
         if not (is_called_total or (len(rows) > 2 and all(map(self._is_complete, rows[:-1])))):
             return False
         columns = [c for c in self.columns(rows).values() if c.field.kind in (*AMOUNTS, Kind.SHARE, Kind.HOURS)]
