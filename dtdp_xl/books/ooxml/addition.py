@@ -2,17 +2,10 @@
 
 from bisect import bisect
 from copy import deepcopy
-from datetime import datetime
 from functools import cache
 
 from dtdp_xl.books.common.growth import Growth, growth_for
-from dtdp_xl.books.common.markup import (
-    Element,
-    add_child,
-    child_in_order,
-    is_true,
-    parse_tree,
-)
+from dtdp_xl.books.common.markup import Element, add_child, child_in_order, is_true, parse_tree
 from dtdp_xl.books.common.page_cells import format_over, is_quoted, painted_cells, style_for
 from dtdp_xl.books.common.references import copied, with_table_name
 from dtdp_xl.books.common.serials import DateSystem
@@ -23,7 +16,7 @@ from dtdp_xl.books.ooxml.sheet import stored_width
 from dtdp_xl.books.ooxml.sheet_data import cell_content
 from dtdp_xl.books.ooxml.styles import StyleSheet
 from dtdp_xl.books.ooxml.tables import calculated_columns, grow_tables, has_total
-from dtdp_xl.cells.additions import added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
+from dtdp_xl.cells.additions import Values, added_values, cell_in_the_way, grown, refuse_merged, widths_for_dates
 from dtdp_xl.cells.grid import Grid, address
 from dtdp_xl.cells.page import Area, Page, Style, Value
 
@@ -67,8 +60,10 @@ class SheetAddition:
     """Edits the sheet called `title` in `part`, and the tables on it."""
 
     def __init__(self, edit: PackageEdit, part: str, title: str, styles: StyleSheet, dates: DateSystem) -> None:
-        self._edit, self._part, self._title, self._styles, self._dates = edit, part, title, styles, dates
-        self._root, self._index_of = edit.tree(part), cache(styles.index)
+        self._edit, self._part, self._title, self._dates, self._root = edit, part, title, dates, edit.tree(part)
+        # Thousands of new cells ask the same few questions.
+        self._index_of, self._variant = cache(styles.index), cache(styles.variant)
+        self._number_format_of, self._column_style = cache(styles.number_format_of), cache(self._style_of_column)
         self._tables = [link.target for link in edit.source.links(part) if link.kind == "table"]
         self._number_rows()
 
@@ -79,7 +74,8 @@ class SheetAddition:
         values, merges = added_values(page, grid), self._merges()
         refuse_merged(self._title, values, merges)
         for row, column, _, style in painted_cells(page):
-            self._put(row, column, values.get((row, column)), style)
+            self._give_style(row, column, values.get((row, column)), style)
+        self._fill(values)
         for column, width in widths_for_dates(page, values).items():
             self._widen(column + 1, width)
         self._grow_dimension()
@@ -125,10 +121,11 @@ class SheetAddition:
     def _take_after_model(self, growth: Growth, column: int) -> None:
         model = self._cell(growth.model, column)
         formula = None if column in growth.rows.stated else model.find("{*}f")
-        for row in growth.followers:
+        style = int(model.get("s", 0))
+        for row in growth.followers if style or formula is not None else ():
             cell = self._cell(row, column)
-            if int(model.get("s", 0)):
-                cell.set("s", model.get("s", ""))
+            if style:
+                cell.set("s", str(style))
             # An array over several cells cannot be repeated in each.
             if formula is not None and not len(cell) and ":" not in formula.get("ref", ""):
                 cell.append(own := deepcopy(formula))
@@ -143,44 +140,41 @@ class SheetAddition:
         """One that is not in the file is made, with the format that it shows."""
         if row not in self._cells:
             self._cells[row] = _Numbered(self._rows[row], row)
-        # A hint at which columns the row fills.
-        self._rows[row].attrib.pop("spans", "")
-        if column not in self._cells[row].children and (inherited := self._inherited_style(row, column)):
-            self._cells[row][column].set("s", str(inherited))
-        return self._cells[row][column]
+        if (cell := self._cells[row].children.get(column)) is None:
+            cell, whole_row = self._cells[row][column], self._rows[row]
+            # A hint at which columns the row fills.
+            whole_row.attrib.pop("spans", "")
+            has_format = is_true(whole_row.get("customFormat"))
+            if inherited := int(whole_row.get("s", 0)) if has_format else self._column_style(column):
+                cell.set("s", str(inherited))
+        return cell
 
-    def _put(self, row: int, column: int, value: Value, style: Style) -> None:
-        cell = self._cell(row, column)
-        has_formula = cell.find("{*}f") is not None
-        if has_formula and value is not None:
-            raise cell_in_the_way(self._title, row, column)
-        if value is None and len(cell):
-            return
-        own = int(cell.get("s", 0))
-        cell.set("s", str(self._style_index(own, value, style_for(value, style))))
-        if value is not None:
-            self._fill(cell, value)
-
-    def _inherited_style(self, row: int, column: int) -> int:
-        """A cell that is not in the file shows the format of its row, or else of its column."""
-        if is_true(self._rows[row].get("customFormat")):
-            return int(self._rows[row].get("s", 0))
+    def _style_of_column(self, column: int) -> int:
         spans = self._root.iterfind("{*}cols/{*}col")
         within = (span for span in spans if int(span.get("min", 0)) <= column + 1 <= int(span.get("max", 0)))
         return next((int(span.get("style", 0)) for span in within), 0)
 
-    def _style_index(self, own: int, value: Value, style: Style) -> int:
-        if not own:
-            return self._index_of(style, is_quoted=is_quoted(value))
-        number_format = format_over(self._styles.number_format_of(own), value, style)
-        return self._styles.variant(own, number_format, is_quoted=is_quoted(value))
+    def _give_style(self, row: int, column: int, value: Value, style: Style) -> None:
+        cell, style = self._cell(row, column), style_for(value, style)
+        if len(cell) and value is None:
+            return
+        if len(cell) and cell.find("{*}f") is not None:
+            raise cell_in_the_way(self._title, row, column)
+        if own := int(cell.get("s", 0)):
+            number_format = format_over(self._number_format_of(own), value, style)
+            cell.set("s", str(self._variant(own, number_format, is_quoted=is_quoted(value))))
+        else:
+            cell.set("s", str(self._index_of(style, is_quoted=is_quoted(value))))
 
-    def _fill(self, cell: Element, value: str | float | datetime) -> None:
-        namespace = str(cell.tag).rpartition("}")[0].lstrip("{")
-        filled = parse_tree(f'<c xmlns="{namespace}"{cell_content(value, self._dates)}'.encode())
-        cell.attrib.pop("t", "")
-        cell.attrib.update(dict(filled.attrib))
-        cell[:] = list(filled)
+    def _fill(self, values: Values) -> None:
+        namespace = str(self._root.tag).rpartition("}")[0].lstrip("{")
+        contents = {spot: cell_content(value, self._dates) for spot, value in values.items() if value is not None}
+        xml = "".join(f"<c{content}" for content in contents.values())
+        for spot, filled in zip(contents, parse_tree(f'<row xmlns="{namespace}">{xml}</row>'.encode()), strict=True):
+            cell = self._cell(*spot)
+            cell.attrib.pop("t", "")
+            cell.attrib.update(filled.attrib)
+            cell[:] = list(filled)
 
     def _widen(self, number: int, width: float) -> None:
         spans = child_in_order(self._root, "cols", _BEFORE_COLUMNS)

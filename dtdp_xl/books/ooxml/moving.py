@@ -148,15 +148,16 @@ def _spot_of(formula: Element) -> Spot | None:
 
 def _parts_that_name(edit: PackageEdit, title: str) -> Iterator[str]:
     """And perhaps a few more. A byte search spares the parsing of large sheets; it keeps to the title's plain end."""
-    ending = re.split(r"[^A-Za-z0-9 ]", title)[-1]
-    mention = re.compile(re.escape(ending.encode()) + rb"""(?:'|&\w+;|&#\w+;)?!|<(?:\w+:)?worksheetSource""", re.I)
+    ending = re.split(r"[^A-Za-z0-9 ]", title)[-1].lower()
+    # In lower case and with no alternative at its start, a pattern is found many times as fast.
+    mention = re.compile(re.escape(ending.encode()) + rb"""(?:'|&\w+;|&#\w+;)?!""")
     for part in filter(_MAY_REFER.search, edit.source):
-        tail = b""
+        text = b""
         for chunk in edit.source.chunks(part) if edit.is_kept(part) else ():
-            if mention.search(tail + chunk):
+            text = text[-100:] + chunk.lower()
+            if mention.search(text) or b"worksheetsource" in text:
                 yield part
                 break
-            tail = chunk[-100:]
 
 
 def _with_notes_moved(drawing: bytes, growth: Growth) -> bytes:
