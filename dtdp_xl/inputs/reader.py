@@ -107,7 +107,7 @@ class _Reading:
         timeline = setup.timeline
         if timeline.calendar:
             timeline = replace(timeline, calendar=replace(timeline.calendar, exceptions=days.get(None, {})))
-        lines = production_lines(names.names, timeline.calendar, weeks, days)
+        lines = production_lines(names.names, timeline, weeks, days)
         _question_idle_plant(timeline, lines, findings)
         on_lines = Place(self.sheets[LINES].name if LINES in self.sheets else None)
         lines = [replace(line, set_up_for=_ordered(line.set_up_for, orders, on_lines, findings)) for line in lines]

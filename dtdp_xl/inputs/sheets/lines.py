@@ -13,7 +13,7 @@ from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.weekday_columns import WeekdayColumns
 from dtdp_xl.inputs.text.names import identity
-from dtdp_xl.model.calendar import Calendar, calendar_faults
+from dtdp_xl.model.calendar import calendar_faults
 from dtdp_xl.model.faults import Fault
 from dtdp_xl.model.plant import ProductionLine
 from dtdp_xl.model.timeline import Timeline
@@ -23,10 +23,11 @@ _WEEK = ("hours_per_day", "working_days")
 
 @dataclass(frozen=True)
 class LineRow:
-    """What a row of Lines gives. `week` has fields of `Calendar`, whose exceptions are the week's shorter days."""
+    """What a row of Lines gives. `week` has fields of `Calendar`, and `shorter` the hours of shorter weekdays."""
 
     week: Mapping[str, Any] = field(default_factory=dict)
     set_up_for: str | None = None
+    shorter: Mapping[int, float] = field(default_factory=dict)
 
 
 def read_weeks(
@@ -72,10 +73,10 @@ def read_weeks(
                 else:
                     place = Place(table.grid.name, rows[index], min(weekdays.days))
                     findings.refuse(place, f"The days of the week in this row cannot be used; expected {expected}.")
-            if days and setup.timeline and setup.dated and overridden.isdisjoint(_WEEK) and "hours_per_day" in week:
-                week["exceptions"] = _shorter_days(days, week["hours_per_day"], setup.timeline)
+            has_own_hours = not faults and overridden.isdisjoint(_WEEK) and "hours_per_day" in week
+            shorter = _shorter_days(days, week["hours_per_day"]) if days and has_own_hours else {}
             product = products[index] if is_given(products[index]) else None
-            found[identity(name)] = LineRow({} if faults else week, product)
+            found[identity(name)] = LineRow({} if faults else week, product, shorter)
     return found
 
 
@@ -91,24 +92,24 @@ def _add_weekdays(week: dict[str, Any], days: Mapping[int, float] | None) -> Ite
             yield Fault(part, "a blank, or what the columns for the days of the week say")
 
 
-def _shorter_days(days: Mapping[int, float], full_day: float, timeline: Timeline) -> dict[date, float]:
-    shares = {day: hours / max(days.values()) for day, hours in days.items()}
-    dates = map(date.fromordinal, range(int(timeline.production_start), int(timeline.season_end)))
-    return {day: round(full_day * share, 9) for day in dates if (share := shares.get(day.weekday(), 1)) < 1}
+def _shorter_days(days: Mapping[int, float], full_day: float) -> dict[int, float]:
+    longest = max(days.values())
+    return {day: round(full_day * hours / longest, 9) for day, hours in days.items() if hours < longest}
 
 
 def production_lines(
     names: list[str],
-    plant: Calendar | None,
+    timeline: Timeline,
     rows: Mapping[str, LineRow],
     days: Mapping[str | None, Mapping[date, float]],
 ) -> list[ProductionLine]:
     """A line gets a calendar of its own only where it differs from the plant's."""
-    lines = []
+    lines, plant = [], timeline.calendar
     for name in names:
         row, own = rows.get(identity(name), LineRow()), None
         if plant:
-            exceptions = {**row.week.get("exceptions", {}), **plant.exceptions, **days.get(name, {})}
-            own = replace(plant, **{**row.week, "exceptions": exceptions})
+            dates = map(date.fromordinal, range(int(timeline.production_start), int(timeline.season_end)))
+            shorter = {day: row.shorter[day.weekday()] for day in dates if day.weekday() in row.shorter}
+            own = replace(plant, **row.week, exceptions={**shorter, **plant.exceptions, **days.get(name, {})})
         lines.append(ProductionLine(name, None if own == plant else own, row.set_up_for))
     return lines
