@@ -7,6 +7,7 @@ from itertools import zip_longest
 import pytest
 
 from dtdp_xl import InputError, read_book
+from dtdp_xl.cells.grid import ErrorCell
 from dtdp_xl.inputs.reader import read_problem
 from dtdp_xl.studies.sweep import run_sweep
 from tests.exports import APRIL, HEADER, LINES, MARCH, SETTINGS, export, read_export
@@ -71,6 +72,19 @@ def test_both_kinds_of_order_mix_and_a_forecast_wins_its_row():
     assert "a CV such as 25%" in faults(export([[*LINES[0], None, 20]], header=header))["Orders!G2"]
     forecasts = [["Product", "Forecast", "Std dev"], ["Chair", 9000, 500]]
     assert read_export(Products=forecasts) == read_export()
+
+
+def test_a_quantity_beside_every_forecast_is_not_read_at_all():
+    problem = read({"Order quantity": [0, ErrorCell("#NAME?"), 96.5]})
+    assert problem == read()
+    assert [warning.partition(",")[0] for warning in problem.warnings] == ["Orders!H1: Order quantity is not used"]
+
+
+def test_a_short_friday_counts_where_the_orders_give_the_season_start():
+    lines = [["Line", "Mon", "Tue", "Wed", "Thu", "Fri"], ["Press", 8, 8, 8, 8, 5]]
+    typed = read_export(settings={"Season start": MARCH, "Production end": SETTINGS["Season end"]}, Lines=lines)
+    assert typed.lines[0].calendar.exceptions[datetime(2027, 3, 5).date()] == 5
+    assert read_export(Lines=lines) == typed
 
 
 def test_a_blank_is_filled_from_the_nearest_sheet_and_routing_wins():

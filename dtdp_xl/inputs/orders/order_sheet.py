@@ -28,6 +28,7 @@ from dtdp_xl.inputs.sheets.shipments import Shipments
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import identity
+from dtdp_xl.inputs.text.parse import is_blank, is_number
 from dtdp_xl.limits import MAX_ORDERS
 from dtdp_xl.model.order import Order
 from dtdp_xl.model.settings import Setups
@@ -55,6 +56,7 @@ class OrderSheet:
         self.assumed = set(changes.assumed)
         self._rows: list[int] = []
         self._table = self._find_table(sheets[ORDERS]) if ORDERS in sheets else None
+        idle = _set_idle_quantities_aside(self._table, findings) if self._table else []
         own = {match.field.target for match in self._table.matches.values()} if self._table else set()
         is_recent = bool(own & _OF_AN_EXPORT) or COLUMNS in sheets or settings.has_recent_labels
         # Whether the book could be one of a release that read no Products or Customers.
@@ -68,7 +70,7 @@ class OrderSheet:
         if ORDERS in sheets:
             self._rows = self._find_rows(sheets[ORDERS], own)
         if self._table and self._rows:
-            self._table.report_unused(findings, self._rows)
+            self._table.report_unused(findings, self._rows, idle)
         cells = self._table.columns(self._rows) if self._table and self._rows else {}
         self._columns = self._typed = OrderColumns(cells, len(self._rows), self._setup, changes, findings, self._behind)
         if changes.touch("market_price", "requested_date"):
@@ -161,3 +163,18 @@ class OrderSheet:
         self.stock = read_stock(products, spellings.values(), self._changes, self._findings)
         if self.stock or (self._setup.settings and self._setup.settings.setups is Setups.PER_RUN):
             typed[:] = [first.get(name, name) for name in typed]
+
+
+def _set_idle_quantities_aside(table: Table, findings: Findings) -> list[int]:
+    """Beside a Mean demand in each row, Order quantity is likely the planner's own formula, which may hold anything."""
+    number, mean = table.number_of("order_quantity"), table.number_of("mean_demand")
+    if number is None or mean is None:
+        return []
+    rows = [row for row in table.body() if not is_blank(table.grid.cell(row, number))]
+    if not (rows and all(map(is_number, table.cells(mean, rows)))):
+        return []
+    del table.matches[number]
+    table.others[number] = table.grid.cell(table.header_row, number)
+    message = "Order quantity is not used, since Mean demand is given too. To use it, clear that."
+    findings.warn(table.header_place(number), message)
+    return [number]
