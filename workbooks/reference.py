@@ -1,7 +1,8 @@
-"""The reference tables of the input sheets in docs/, made from the schema."""
+"""The reference tables of the input sheets and the cell functions in docs/, made from their declarations."""
 
 from pathlib import Path
 
+from dtdp_xl.addin.modules import FUNCTIONS
 from dtdp_xl.inputs.schema.fields import Field, Sheet, listed
 from dtdp_xl.inputs.schema.joined import CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
@@ -9,8 +10,9 @@ from dtdp_xl.inputs.schema.sheets import SHEETS
 
 PAGES = [
     Path(__file__).parents[1] / "docs" / "reference" / f"{name}.md"
-    for name in ("workbook", "exports", "plant", "season")
+    for name in ("workbook", "exports", "plant", "season", "functions")
 ]
+_FUNCTIONS_MARK = "<!-- The rest is made by python -m workbooks.build -->\n"
 _OWN = ("retailer", "product", "stock")
 
 
@@ -21,7 +23,18 @@ def with_reference(page: str) -> str:
         if start in page:
             before, block = page.split(start)
             page = f"{before}{start}{_table(sheet)}{end}{block.split(end, 1)[1]}"
-    return page
+    before, mark, _ = page.partition(_FUNCTIONS_MARK)
+    return f"{before}{mark}\n{_functions()}" if mark else page
+
+
+def _functions() -> str:
+    """Each function, and then each meaning of an argument once."""
+    lines = []
+    for function in FUNCTIONS:
+        lines += [f"### {function.name}\n", f"`{function.usage}`\n", f"{function.help}\n"]
+    arguments = {(name, argument.help) for function in FUNCTIONS for name, argument in function.arguments.items()}
+    lines += ["### Arguments\n", "| Argument | Meaning |", "|---|---|"]
+    return "\n".join([*lines, *(f"| `{name}` | {meaning} |" for name, meaning in sorted(arguments)), ""])
 
 
 def _table(sheet: Sheet) -> str:

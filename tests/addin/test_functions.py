@@ -10,9 +10,9 @@ from pyopenvba.interpreter import VBAErrorValue
 
 from dtdp_xl.addin import tour
 from dtdp_xl.addin.modules import FUNCTIONS
-from dtdp_xl.addin.reference import with_reference
 from tests.addin.simulator import WIZARD
 from tests.addin.tour_runner import calculate_tour
+from workbooks.reference import with_reference
 
 ROOT = Path(__file__).parents[2]
 NUM, VALUE, NA, DIV = map(VBAErrorValue, (2036, 2015, 2042, 2007))
