@@ -60,6 +60,18 @@ def test_the_two_dates_default_only_if_every_order_has_its_own():
     assert read_export(settings={"Season start": APRIL}).timeline.season_start == APRIL.toordinal()
 
 
+def test_a_fault_that_comes_of_the_default_season_start_says_so():
+    curve = [["From", "Share"], [datetime(2027, 2, 15), 1]]
+    assert "is the earliest Requested date" in faults(export(Season=curve))["Season!A2"]
+    assert "Requested date" not in faults(export(settings={"Season start": MARCH}, Season=curve))["Season!A2"]
+
+
+def test_a_holding_cost_that_looks_like_a_yearly_rate_is_questioned():
+    (warning,) = read_export(settings={"Holding cost": "20%"}).warnings
+    assert (warning.partition(":")[0], "0.080% a day" in warning) == ("Settings!B7", True)
+    assert read_export(settings={"Holding cost": "0.08%"}).warnings == ()
+
+
 def test_both_kinds_of_order_mix_and_a_forecast_wins_its_row():
     header = [*OURS, "Mean demand", "Std dev"]
     problem = read_export([[*LINES[0], None, None], [*LINES[1], 400, None], [*LINES[2], 80, 5]], header=header)

@@ -74,6 +74,8 @@ class SettingsSheet:
             is_known = REFUSED not in (earliest_request, start, end)
             # A date before production counts as its start. One after the season is a fault of its own order.
             season_start = (earliest_request if start < earliest_request < end else start) if is_known else REFUSED
+            if "season_start" not in self.values:
+                self.findings.gloss("Season start", "Season start is blank, so it is the earliest Requested date.")
             for name, time in (("season_start", season_start), ("production_end", end)):
                 if name not in self.values:
                     self.values[name] = time

@@ -54,6 +54,7 @@ class Findings:
         self._issues: dict[tuple[Place, str], None] = {}
         self._leads: dict[Place, str] = {}
         self._warnings: dict[str, None] = {}
+        self._glosses: dict[str, str] = {}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -116,6 +117,10 @@ class Findings:
         """A fault that explains the others, and so goes before them."""
         self._leads[place] = message
 
+    def gloss(self, words: str, sentence: str) -> None:
+        """Any fault that has the words ends with the sentence."""
+        self._glosses[words] = sentence
+
     def has_lead_at(self, place: Place) -> bool:
         return place in self._leads
 
@@ -138,7 +143,8 @@ class Findings:
             column = place.sheet, place.column
             counts[column] += 1
             if counts[column] <= _ISSUES_PER_COLUMN:
-                issues.append(Issue(message, place.sheet, place.cell))
+                glosses = (sentence for words, sentence in self._glosses.items() if words in message)
+                issues.append(Issue(" ".join([message, *glosses]), place.sheet, place.cell))
             elif column not in cut:
                 cut[column] = place
         for column, place in cut.items():

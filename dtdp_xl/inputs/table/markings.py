@@ -13,6 +13,8 @@ from dtdp_xl.inputs.text.parse import describe, symbol_of
 from dtdp_xl.inputs.text.units import MULTIPLES, PERIODS, SCALES, YEARS, period_in
 
 _IN_DAYS = ("quote_valid_for", "transit_days")
+# A share of the price for one day. It would come to more than the price in a year.
+_DEAREST_HOLDING, _WORKING_DAYS = 0.004, 250
 _PLAIN = "plain amounts for single units"
 
 
@@ -119,6 +121,12 @@ def _read_shares(
             column.expect(findings, index, f"{amount}, since a percentage does not say {unclear}")
             values[index] = REFUSED
         return
+    if field.name == "holding_cost" and values[dearest := max(indices, key=values.__getitem__)] > _DEAREST_HOLDING:
+        message = (
+            f"{field.label}: {describe(column.cells[dearest])} of Market price is charged for each working day, or "
+            f"unit of the clock. If it is a yearly rate, that is about {values[dearest] / _WORKING_DAYS:.3%} a day."
+        )
+        findings.warn(column.place(dearest), message)
     for index in indices:
         # With nothing to be a share of, the cell gives nothing.
         values[index] = float(f"{values[index] * base[index]:.15g}") if is_given(base[index]) else base[index]
