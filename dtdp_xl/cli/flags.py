@@ -3,6 +3,7 @@
 import argparse
 import codecs
 import math
+from pathlib import Path
 from typing import Any
 
 METHODS = ("search", "model-3", "model-2")
@@ -38,6 +39,22 @@ def add_solver_flags(parser: argparse.ArgumentParser, tasks: str) -> None:
         help="in place of the workbook's Method; model-3 and model-2 hand the thesis's models straight to the solver",
     )
     parser.add_argument("--jobs", metavar="N", type=_count, help=f"{tasks} at a time (default: one for each core)")
+
+
+def add_target_flags(parser: argparse.ArgumentParser, out: str, in_place: str) -> None:
+    """Those that `target_of` reads, with these texts for their help."""
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("--out", metavar="PATH", help=out)
+    target.add_argument("--in-place", action="store_true", help=in_place)
+
+
+def target_of(options: argparse.Namespace, book: Path, name: str) -> Path:
+    """The file to write. It gets `name` beside the book, or in a folder."""
+    from dtdp_xl.paths import means_folder
+
+    if options.out:
+        return Path(options.out, name) if means_folder(options.out) else Path(options.out)
+    return book if options.in_place else book.with_name(name)
 
 
 def inputs_of(options: argparse.Namespace) -> dict[str, Any]:

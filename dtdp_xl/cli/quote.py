@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from dtdp_xl.cli.flags import add_input_flags, inputs_of
+from dtdp_xl.cli.flags import add_input_flags, add_target_flags, inputs_of, target_of
 
 
 def register(commands: Any) -> None:
@@ -15,9 +15,7 @@ def register(commands: Any) -> None:
         description="Add a row to Replies for each new offer of the plan that the workbook shows. Nothing is mailed.",
     )
     parser.add_argument("book", type=Path, metavar="BOOK", help="a workbook that has not changed since it was solved")
-    target = parser.add_mutually_exclusive_group()
-    target.add_argument("--out", metavar="PATH", help="the file or folder to write (default: NAME.solved.xlsx)")
-    target.add_argument("--in-place", action="store_true", help="add the rows to BOOK itself")
+    add_target_flags(parser, "the file or folder to write (default: NAME.solved.xlsx)", "add the rows to BOOK itself")
     parser.add_argument(
         "--contract", type=str.lower, choices=("dtdp", "fwpt"), help="default: that of the sheet Quotes"
     )
@@ -48,12 +46,9 @@ def _quote(options: argparse.Namespace) -> int:
     from dtdp_xl.api import quotes_to_record
     from dtdp_xl.books.adapters import save_pages
     from dtdp_xl.books.file.write.targets import solved_name
-    from dtdp_xl.paths import means_folder
 
     book: Path = options.book
     page, message = quotes_to_record(book, options.contract, **inputs_of(options))
-    out = book if options.in_place else options.out or None
-    if options.out and means_folder(options.out):
-        out = Path(options.out) / solved_name(book)
+    out = target_of(options, book, solved_name(book))
     print(f"{message}\nWrote {save_pages([page], book, out)}", file=sys.stderr)
     return 0

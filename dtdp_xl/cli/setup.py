@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dtdp_xl.cli.flags import add_encoding_flag
+from dtdp_xl.cli.flags import add_encoding_flag, add_target_flags, target_of
 from dtdp_xl.errors import DtdpError
 
 if TYPE_CHECKING:
@@ -20,9 +20,9 @@ def register(commands: Any) -> None:
         "Nothing that the export holds is changed, and no other file is replaced.",
     )
     parser.add_argument("export", type=Path, metavar="EXPORT", help="a workbook or a CSV with a row for each order")
-    target = parser.add_mutually_exclusive_group()
-    target.add_argument("--out", type=Path, metavar="PATH", help="the file to make (default: NAME.setup.xlsx)")
-    target.add_argument("--in-place", action="store_true", help="add the sheets to EXPORT itself")
+    add_target_flags(
+        parser, "the file or folder to write (default: NAME.setup.xlsx)", "add the sheets to EXPORT itself"
+    )
     parser.add_argument("--settings", metavar="BOOK", help="copy the input sheets of this workbook, set up earlier")
     add_encoding_flag(parser)
     parser.set_defaults(run=_set_up)
@@ -31,18 +31,15 @@ def register(commands: Any) -> None:
 def _set_up(options: argparse.Namespace) -> int:
     from dtdp_xl.books.adapters import open_book, save_pages
     from dtdp_xl.books.file.read.formats import identify
-    from dtdp_xl.books.file.write.targets import SOLVED_MARK, solved_name
+    from dtdp_xl.books.file.write.targets import solved_name
     from dtdp_xl.inputs.schema.settings import SETTINGS
-    from dtdp_xl.paths import means_folder
     from dtdp_xl.starters.copies import copied_page
     from dtdp_xl.starters.export_setup import set_up
 
     export: Path = options.export
     grids = open_book(export, options.encoding).read_grids()
     earlier = open_book(options.settings, options.encoding, [SETTINGS]).read_grids() if options.settings else None
-    name = solved_name(export, ".setup").replace(f".setup{SOLVED_MARK}.", ".setup.")
-    out: Path = export if options.in_place else options.out or export.with_name(name)
-    out = out / name if options.out and means_folder(out) else out
+    out = target_of(options, export, f"{export.stem}.setup{Path(solved_name(export)).suffix}")
     if not options.in_place and out.exists():
         raise DtdpError(f"{out} exists already, and is left as it is. Choose another name with --out.")
     pages, message = set_up(grids, earlier)

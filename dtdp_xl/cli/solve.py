@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from dtdp_xl.cli.flags import add_input_flags, add_solver_flags, inputs_of, solver_settings_of
+from dtdp_xl.cli.flags import add_input_flags, add_solver_flags, add_target_flags, inputs_of, solver_settings_of
 
 
 def register(commands: Any) -> None:
@@ -14,9 +14,9 @@ def register(commands: Any) -> None:
         description="Solve each workbook and save it with the result sheets added, as NAME.solved.xlsx beside it.",
     )
     _add_inputs(solve)
-    target = solve.add_mutually_exclusive_group()
-    target.add_argument("--out", metavar="PATH", help="the file to write, or a folder for the solved copies")
-    target.add_argument("--in-place", action="store_true", help="add the result sheets to the workbook itself")
+    add_target_flags(
+        solve, "the file to write, or a folder for the solved copies", "add the result sheets to the workbook itself"
+    )
     solve.add_argument("--quotes", metavar="FOLDER", help="also write each retailer's quote to a file of its own")
     solve.add_argument("--overview", metavar="PATH", help="also write a workbook with a row for each input")
     solve.add_argument("--contract", type=str.lower, choices=("dtdp", "fwpt", "both"), default="both")

@@ -6,7 +6,14 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dtdp_xl.cli.flags import add_input_flags, add_solver_flags, inputs_of, solver_settings_of
+from dtdp_xl.cli.flags import (
+    add_input_flags,
+    add_solver_flags,
+    add_target_flags,
+    inputs_of,
+    solver_settings_of,
+    target_of,
+)
 from dtdp_xl.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,9 +36,9 @@ def register(commands: Any) -> None:
         metavar='"LABEL=V1,V2,..."',
         help="a setting or a column of Orders, with values or with percentages of the present value; once or twice",
     )
-    target = parser.add_mutually_exclusive_group()
-    target.add_argument("--out", metavar="PATH", help="the file or folder to write (default: NAME.sweep.solved.xlsx)")
-    target.add_argument("--in-place", action="store_true", help="add the Sweep sheet to BOOK itself")
+    add_target_flags(
+        parser, "the file or folder to write (default: NAME.sweep.solved.xlsx)", "add the Sweep sheet to BOOK itself"
+    )
     add_input_flags(parser)
     add_solver_flags(parser, "cases")
     parser.set_defaults(run=_run)
@@ -42,7 +49,6 @@ def _run(options: argparse.Namespace) -> int:
     from dtdp_xl.books.file.book import check_target, write_pages
     from dtdp_xl.books.file.write.targets import solved_name
     from dtdp_xl.cli.progress import counting_bar
-    from dtdp_xl.paths import means_folder
     from dtdp_xl.solve.common.control import stop_on_ctrl_c
     from dtdp_xl.studies.sweep import refuse_set_and_varied, run_sweep
     from dtdp_xl.studies.sweep_cases import parse_variations
@@ -56,13 +62,11 @@ def _run(options: argparse.Namespace) -> int:
         print(f"--vary: {error}", file=sys.stderr)
         return _WRONG_USAGE
     book: Path = options.book
-    grids, warnings = read_inputs(book, inputs["settings"], inputs["encoding"], reads_back=())
+    grids, warnings = read_inputs(book, inputs["settings"], inputs["encoding"])
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     # Named as a solved copy, so that solving the folder later passes over it.
-    name = solved_name(book, ".sweep")
-    out = book if options.in_place else Path(options.out) if options.out else book.with_name(name)
-    out = out / name if options.out and means_folder(options.out) else out
+    out = target_of(options, book, solved_name(book, ".sweep"))
     check_target(out, book)
 
     stop = threading.Event()

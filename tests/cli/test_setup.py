@@ -136,3 +136,8 @@ def test_an_export_of_deliveries_is_explained_on_columns(tmp_path, is_set_up):
     rules = {row[1]: row[0] for row in openpyxl.load_workbook(path)["Columns"].values if row[2] == "Shipments"}
     assert rules.items() >= {"Sold to": "Retailer", "GI date": "Date"}.items()
     assert set_up(path, "--in-place") == 1
+
+
+def test_an_out_that_ends_in_a_slash_is_a_folder_though_it_has_a_full_stop(tmp_path):
+    assert set_up(save_export(tmp_path / "week.xlsx"), "--out", f"{tmp_path}/plans.2027/") == 0
+    assert (tmp_path / "plans.2027" / "week.setup.xlsx").is_file()
