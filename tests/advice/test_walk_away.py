@@ -118,3 +118,9 @@ def test_an_order_that_is_made_and_wants_more_than_fits_spoils_no_estimate():
     made = asked_order(100, agreed_price=0.7, agreed_due=10, agreed_quantity=100, units_made=100, wanted_quantity=900)
     problem = Problem([made, thesis_order("B")], ONE_DATE)
     assert estimate(problem, 1, 200) == 0.31
+
+
+def test_an_agreed_split_keeps_its_time_and_the_rest_is_priced_in_whole_orders():
+    terms = {"agreed_price": 0.7, "agreed_due": 400, "agreed_quantity": 180, "agreed_first_quantity": 90}
+    problem = Problem([thesis_order("A", **terms), *map(thesis_order, "BC")], Timeline(0, 200, 400, 2200, 2))
+    assert estimate(problem, 2, 200) == pytest.approx(price_by_solving_again(problem, 2, 200.0), abs=0.015)

@@ -12,9 +12,9 @@ from dtdp_xl.advice.time_value.displacement import Changeover, DisplacementTable
 from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints, Numbers, rows_by_group
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
-from dtdp_xl.model.plan_arrays import LotArrays, planned_column
+from dtdp_xl.model.plan_arrays import LotArrays, planned_column, planned_routes
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.room import Room
+from dtdp_xl.model.room import Room, lot_deadlines
 from dtdp_xl.model.time_values import price_of_time
 
 _MOST_ORDERS_BY_STEPS, _MOST_PAIRS_BY_STEPS = 24, 1_500
@@ -106,10 +106,14 @@ class TimeCost:
         """Over the line's orders and the rejected ones that it could make. None if it is not a line with few."""
         problem, lots, menu = self._problem, self._lots, self._menu
         is_small = len(problem.orders) <= _MOST_ORDERS_BY_STEPS * len(problem.plant)
-        if not is_small or len(lots) > len(self._plan.accepted) or not problem.plant.total_capacity[line]:
+        book, is_split = problem.arrays, np.bincount(lots.place)[lots.place] > 1
+        # An agreed split stays as it is. One that is still open could take more shapes than a rival can.
+        splits = lots.take(is_split & (lots.line == line))
+        is_settled = book.is_agreed[splits.order] & ~book.is_held[splits.order]
+        if not (is_small and is_settled.all() and problem.plant.total_capacity[line]):
             return None
-        book, is_out = problem.arrays, problem.arrays.is_agreed.copy()
-        is_out[lots.order] = lots.line != line
+        is_out = book.is_agreed.copy()
+        is_out[lots.order] = (lots.line != line) | is_split
         is_here = (book.routes.line[menu.route] == line) & ~is_out[menu.order]
         menu = menu.take(is_here & (menu.first_quantity == 0))
         menu = menu.take(np.isin(menu.order, menu.order[menu.machine_time > 0]))
@@ -117,19 +121,29 @@ class TimeCost:
             return None
         rivals = {route: self._rival(menu.take(rows)) for route, rows in rows_by_group(menu.route)}
         self._table_row[list(rivals)] = np.arange(len(rivals))
+        everyone = [*rivals.values(), *self._fixed_rivals(splits.take(splits.machine_time > 0))]
         others: dict[Changeover, int] = {}
         for route in np.setdiff1d(np.flatnonzero(book.routes.line == line), list(rivals)).tolist():
-            self._table_row[route] = len(rivals) + others.setdefault(self._changeover(route), len(others))
-        if not (rivals or others):
+            self._table_row[route] = len(everyone) + others.setdefault(self._changeover(route), len(others))
+        if not (everyone or others):
             return None
         capacity = float(problem.plant.total_capacity[line])
-        table = DisplacementTable(list(rivals.values()), list(others), int(book.set_up_family[line]), capacity)
+        table = DisplacementTable(everyone, list(others), int(book.set_up_family[line]), capacity)
         return table if table.keeps_commitments else None
 
     def _changeover(self, route: int) -> Changeover:
         book, routes = self._problem.arrays, self._problem.arrays.routes
         figures = (float(column[route]) for column in (routes.changeover_time, routes.changeover_cost, routes.release))
         return Changeover(int(book.family[routes.order[route]]), *figures)
+
+    def _fixed_rivals(self, lots: LotArrays) -> list[Rival]:
+        routes, route = self._problem.arrays.routes, planned_routes(self._problem, self._plan)[lots.place]
+        work = lots.machine_time - lots.setup + routes.setup_time[route]
+        deadline = lot_deadlines(self._problem, lots)
+        return [
+            Rival(float(lots.load[lot]), True, self._changeover(route[lot]), work[[lot]], deadline[[lot]], np.zeros(1))
+            for lot in range(len(lots))
+        ]
 
     def _rival(self, own: Menu) -> Rival:
         """From one order's pairs on one line. If it is in the plan, it keeps its stock."""
