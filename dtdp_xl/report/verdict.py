@@ -121,9 +121,8 @@ def _say_expected(verdict: Verdict, ahead: Plan, behind: Plan) -> str:
     )
     if not verdict.lead:
         return f"About the same: each plan {_say_result(ahead)}."
-    if verdict.finding is Conclusion.WIN:
-        # Expected profits have no bound that would show whether more time could turn the verdict.
-        return f"{ahead.contract.name} {'wins' if behind.has_stalled else 'is ahead'} on expected profit: {figures}."
+    if verdict.finding in (Conclusion.WIN, Conclusion.UNPROVEN):
+        return f"{ahead.contract.name} {'wins' if verdict.winner else 'is ahead'} on expected profit: {figures}."
     opening = "About the same" if verdict.finding is Conclusion.ABOUT_THE_SAME else "Too close to call"
     noise = verdict.noise or 0.0
     caution = f" That is within the simulation's noise of {say_money(noise)}." if verdict.lead <= noise else ""

@@ -56,10 +56,12 @@ def verdict_of(dtdp: Plan, fwpt: Plan) -> Verdict:
         finding = Conclusion.TIE
     elif lead < SMALL_LEAD * size or not lead:
         finding = Conclusion.ABOUT_THE_SAME
+    elif noise is not None and lead <= noise:
+        finding = Conclusion.WITHIN_NOISE
     elif noise is not None:
-        finding = Conclusion.WIN if lead > noise else Conclusion.WITHIN_NOISE
+        # Expected profits have no bound that would show whether more time could turn the verdict.
+        finding = Conclusion.WIN if behind.has_stalled else Conclusion.UNPROVEN
     else:
-        finding = (
-            Conclusion.WIN if is_proven_ahead(ahead.profit, max(behind.bound, behind.profit)) else Conclusion.UNPROVEN
-        )
+        is_proven = is_proven_ahead(ahead.profit, max(behind.bound, behind.profit))
+        finding = Conclusion.WIN if is_proven else Conclusion.UNPROVEN
     return Verdict(finding, ahead.contract, lead, noise)

@@ -29,6 +29,7 @@ _CAUSES = {
     Cause.LOSES_MONEY: "that would make no money (check Market price, Unit cost, Holding cost and the set-up cost)",
     Cause.TOO_LARGE: "too large for the machine time (check the time per unit and its unit, the dates and the hours)",
     Cause.PENALTY_EVEN_FIRST: "whose penalty would take all the profit (check Tardiness cost)",
+    Cause.PENALTY: "whose penalty and set-up would take all the profit (check Tardiness cost and the set-up cost)",
     Cause.NOT_WORTH_THE_RISK: "that would add no expected profit (check the errors and the set-up cost)",
     Cause.CHANGEOVER: "that would not pay for their set-up (check the set-up cost)",
     Cause.LEFT_OUT: "that the search stopped before placing (raise Time limit)",
