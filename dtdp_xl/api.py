@@ -30,8 +30,7 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.paths import QUOTE_SUFFIX, distinct_paths, identity
 from dtdp_xl.planning import export
-from dtdp_xl.report import quote_files
-from dtdp_xl.report import sent_quotes as replies
+from dtdp_xl.report import quote_files, sent_quotes
 from dtdp_xl.report.pages import result_pages
 from dtdp_xl.report.quotes import quote_pages
 from dtdp_xl.report.wording import say_count
@@ -166,10 +165,9 @@ def say_quote_files(paths: Collection[Path]) -> str:
         return "There is nobody to contact, so no quote files were written."
     folder = next(iter(paths)).parent
     older = len({identity(path) for path in folder.glob(f"*{QUOTE_SUFFIX}")} - set(map(identity, paths)))
-    caution = f"\nThat folder also holds {say_count(older, 'older quote file')}, which may be out of date." * bool(
-        older
-    )
-    return f"Wrote {say_count(len(paths), 'quote file')} to {folder}\nNothing has been mailed.{caution}"
+    news = f"Wrote {say_count(len(paths), 'quote file')} to {folder}\nNothing has been mailed."
+    caution = f"That folder also holds {say_count(older, 'older quote file')}, which may be out of date."
+    return f"{news}\n{caution}" if older else news
 
 
 def _save_quotes(pages: Mapping[str, Page], folder: Path, problem: Problem) -> dict[str, Path]:
@@ -219,11 +217,10 @@ def quotes_to_record(
     settings: AnyBook | None,
     overrides: Mapping[str, object] | None,
     encoding: str | None,
-) -> replies.Recording:
+) -> sent_quotes.Recording:
     """What `record_quotes` writes, with a message for a door that shows one."""
-    return replies.record_quotes(
-        *_read(source, settings, overrides, encoding), Contract(contract) if contract else None
-    )
+    grids, problem = _read(source, settings, overrides, encoding)
+    return sent_quotes.record_quotes(grids, problem, Contract(contract) if contract else None)
 
 
 def _read(

@@ -14,7 +14,7 @@ from dtdp_xl.report import layout
 from dtdp_xl.report.layout import GREY, RED
 from dtdp_xl.report.wording import Units
 
-WIDTH, HEIGHT = 630.0, 365.0
+WIDTH, HEIGHT = 630.0, 355.0
 Point: TypeAlias = tuple[Value, Value]
 BREAK: Point = (None, None)
 _Item = TypeVar("_Item")

@@ -71,12 +71,11 @@ def _columns(problem: Problem, changes: list[Change]) -> list[TableColumn]:
     if any(terms and terms.first_quantity for terms in (*before, *now)):
         columns += pair("First quantity", "first_quantity", f"{COUNT};;")
     if problem.lines:
-        columns.append(
-            TableColumn("Line before", [change.before.line if change.before else None for change in changes])
-        )
-        columns.append(TableColumn("Line now", [change.now.line if change.now else None for change in changes]))
+        for title, side in (("Line before", [change.before for change in changes]), ("Line now", now)):
+            columns.append(TableColumn(title, [each.line if each else None for each in side], is_centred=True))
     if any(change.key[2] for change in changes):
-        columns.append(TableColumn("Order ID", [change.key[2] or None for change in changes]))
+        columns.append(TableColumn("Order ID", [change.key[2] or None for change in changes], is_centred=True))
     if any(change.key[3:] for change in changes):
-        columns.append(TableColumn(QUALIFIER_HEADER, ["".join(change.key[3:]) or None for change in changes]))
+        qualifiers = ["".join(change.key[3:]) or None for change in changes]
+        columns.append(TableColumn(QUALIFIER_HEADER, qualifiers, is_centred=True))
     return columns

@@ -49,7 +49,7 @@ def charts_page(solution: Solution) -> Page:
     layout.add_title(page, "Charts")
     page.heights |= dict.fromkeys(range(1, bottom + 1), layout.LINE_HEIGHT)
     page.print_area = Area(0, 0, bottom, 2 * _COLUMNS - 1)
-    page.breaks = list(range(2 * _ROWS + 1, bottom, 2 * _ROWS))
+    page.breaks = list(range(2 * _ROWS, bottom, 2 * _ROWS))
     canvas.add_points(page)
     return page
 

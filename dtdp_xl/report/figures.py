@@ -2,14 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dtdp_xl.advice.orders.outlook import gain_after_waiting, plan_outlook
 from dtdp_xl.advice.orders.standing import Standing, standings
-from dtdp_xl.model.account import account_of
 from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import LotArrays, planned_column
@@ -117,16 +116,16 @@ def brief_figures(problem: Problem, plan: Plan) -> Iterator[Figure]:
         yield Figure("Lowest fill of any order", min(forecast.order_fills, default=None), PERCENT)
 
 
-def account_figures(problem: Problem, plan: Plan, has_losses: bool) -> Iterator[Figure]:
-    """The first three add up to the profit on the typed figures."""
-    account = account_of(problem, plan.accepted)
+def account_figures(plans: Sequence[Plan], plan: Plan) -> Iterator[Figure]:
+    """The first three add up to the profit on the typed figures. All of `plans` get the same rows."""
+    account = plan.account
     yield Figure("The account")
     yield Figure("Earned so far, on what has shipped", account.earned, MONEY)
     yield Figure("Agreed, and still to ship", account.agreed, MONEY)
     yield Figure("Still open, if every offer is taken", account.open, MONEY)
     yield Figure("Together, on the typed figures" if plan.forecast else "Together", plan.profit, MONEY)
     yield Figure("Penalties paid so far (taken off Earned)", account.penalties_paid, MONEY)
-    if has_losses:
+    if any(each.account.written_off for each in plans):
         yield Figure("Made for lost orders (taken off Earned)", account.written_off, MONEY)
 
 

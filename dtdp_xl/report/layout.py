@@ -70,6 +70,11 @@ def number_width(values: Sequence[Value], number_format: str) -> float:
     return len(f"{largest * (100 if '%' in number_format else 1):,.{decimals}f}") + 3
 
 
+def least_shown(number_format: str) -> float:
+    """What the format's last digit stands for."""
+    return 10.0 ** -(number_format.partition(".")[2].count("0") + 2 * ("%" in number_format))
+
+
 def table_rows(columns: Sequence[TableColumn]) -> list[list[Value]]:
     """The header row, then the values."""
     body = zip(*(column.values for column in columns), strict=True)
@@ -141,5 +146,6 @@ def add_table(page: Page, columns: Sequence[TableColumn]) -> Area:
 @lru_cache(maxsize=64)
 def text_height(text: str, width: float, scale: float = 1.0) -> float:
     """Points for `text` wrapped to `width` characters."""
-    lines = sum(max(len(textwrap.wrap(part, max(int(width), 1))), 1) for part in text.split("\n"))
+    most = max(int(width), 1)
+    lines = sum(1 if len(part) <= most else max(len(textwrap.wrap(part, most)), 1) for part in text.split("\n"))
     return min(lines * LINE_HEIGHT * scale + 3, _TALLEST_ROW)

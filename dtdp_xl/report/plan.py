@@ -30,6 +30,7 @@ from dtdp_xl.report.wording import (
     say_count,
     say_market_date,
     say_money,
+    say_percent,
 )
 
 # The columns that the sheet opens on, where the book has them, besides one of profit. The others are folded.
@@ -38,6 +39,8 @@ _SHOWN = (
     *("Order quantity", "Requested date", "Stage", "Remark"),
 )
 
+# An offer that is more likely refused than taken would otherwise show a puzzling Expected profit.
+_LOW_CHANCE = 0.5
 _LOOKS = {Standing.BROKEN: layout.ALARM, Standing.LOST: Style(italic=True)}
 _ANSWERS = {
     CounterAnswer.ANOTHER_OFFER: "This answers a counter-offer.",
@@ -69,12 +72,14 @@ class PlanTable:
 
     def plain_columns(self) -> list[TableColumn]:
         """Status and Reason once more, for people rather than formulas."""
-        problem, units = self._problem, self._units
+        problem, units, forecast = self._problem, self._units, self._plan.forecast
         missed = {promise.order: f"It misses {units.say_time(promise.due)}." for promise in self._plan.broken_promises}
         late = [say_lateness(problem, planned, units) or missed.get(planned.order, "") for planned in self._accepted]
         remarks = [
             [lateness, *self._say_units(planned)] for planned, lateness in zip(self._accepted, late, strict=True)
         ]
+        for sentences, chance in zip(remarks, forecast.chance_accepted if forecast else (), strict=False):
+            sentences += [f"Its chance of being accepted is only {say_percent(chance)}."] * (chance < _LOW_CHANCE)
         remarks += [[missed.get(n, ""), text] for n, text in zip(self._reasons, self._explanations, strict=True)]
         for number, sentences in zip(self._orders, remarks, strict=True):
             if offer := self._countered.get(number):

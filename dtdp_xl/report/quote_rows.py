@@ -112,9 +112,11 @@ def _row(problem: Problem, plan: Plan, planned: PlannedOrder, standing: Standing
         timeline.shown(expected_arrival(problem, planned, lot)) if lot.lateness and lot.to_ship else None
         for lot in planned.lots
     )
-    last_day = order.quote.valid_until if order.quote and standing is Standing.HELD else None
+    is_held = problem.arrays.is_held[planned.order]
+    option = "Quoted earlier, delayed" if is_held and standing is Standing.BROKEN else _OPTIONS[standing]
+    last_day = order.quote.valid_until if order.quote and is_held else None
     last_day = problem.valid_until(first_due) if standing in _NEW else last_day
-    return _request(problem, order, _OPTIONS[standing])._replace(
+    return _request(problem, order, option)._replace(
         price=planned.price,
         due=timeline.shown(planned.due),
         quantity=planned.quantity,

@@ -169,6 +169,7 @@ class QuoteWriter:
             yield f"Goods {verb} by the morning of the due date."
         if any(row.first_quantity for row in rows):
             yield "Where a first delivery is shown, the rest follows by the due date."
+        if any(row.first_quantity and row.is_open for row in rows):
             yield "Any other quantity that you order is split in the same proportion."
             yield "Extra units that we grant later come with the rest."
         if any(row.guaranteed and row.is_open for row in rows):

@@ -9,7 +9,7 @@ from dtdp_xl.report.wording import Units, say_money
 
 
 def say_reason(reason: Reason, order: Order, contract: Contract, units: Units) -> str:
-    """Short enough to be printed across the order's empty row."""
+    """A sentence or two, for the columns Reason and Remark."""
     text = _say_cause(reason, order, contract, units)
     if reason.earliest is None:
         return text
@@ -19,13 +19,13 @@ def say_reason(reason: Reason, order: Order, contract: Contract, units: Units) -
 def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -> str:
     own, other, is_dtdp = reason.own, reason.other, contract is Contract.DTDP
     has_date = reason.due != units.timeline.production_end and reason.due < units.timeline.season_end
-    by = f"by {units.say_time(reason.due)}" if has_date else "by the end of production"
+    end = units.say_time(reason.due) if has_date else "the end of production"
     on_line = f" on line {reason.line}" if reason.line else ""
     match reason.cause:
         case Cause.LOST:
             return "Marked as lost on Replies."
         case Cause.BROKEN_PROMISE:
-            return f"Cannot be made before production ends. Missing{on_line} {by}: {units.say_work(own)}."
+            return f"Cannot be made before production ends. Missing{on_line} by {end}: {units.say_work(own)}."
         case Cause.NO_DEMAND:
             return "No order: it has no demand."
         case Cause.TOO_LATE:
@@ -50,9 +50,8 @@ def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -
             start = order.earliest_start
             since = f" from {units.say_time(start)}" if start is not None and start > units.timeline.now else ""
             who = "its first delivery" if reason.is_first_lot else "it"
-            needs = (
-                f"{who} needs {units.say_work(own, other)}{on_line}{since} {by.replace('by', 'to', 1) if since else by}"
-            )
+            span = f"{since} to {end}" if since else f" by {end}"
+            needs = f"{who} needs {units.say_work(own, other)}{on_line}{span}"
             return f"Does not fit: {needs}, and {has} {units.say_work(other, own)}."
         case Cause.PENALTY_EVEN_FIRST | Cause.PENALTY:
             place = "Made when the other orders allow" if reason.cause is Cause.PENALTY else "Even if made first"
@@ -64,7 +63,7 @@ def _say_cause(reason: Reason, order: Order, contract: Contract, units: Units) -
             earns = f"on terms that fit it earns {say_money(own)}"
             return f"Does not pay for its set-up{on_line}: {earns}, and the set-up costs {say_money(other)}."
         case Cause.OUTEARNED:
-            when = f" before {units.say_time(reason.due)}" if has_date else ""
+            when = f" before {end}" if has_date else ""
             return (
                 f"Others earn more per machine {units.work_unit}{on_line}: {say_money(units.rate(other))} on average"
                 f"{when}, against its {say_money(units.rate(own))} at best."

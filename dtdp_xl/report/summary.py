@@ -10,7 +10,6 @@ from functools import partial
 
 from dtdp_xl.advice.verdict.comparison import judged_profit
 from dtdp_xl.cells.page import Area, Page, Style, Value
-from dtdp_xl.model.account import account_of
 from dtdp_xl.model.forecast import StressTest
 from dtdp_xl.model.plan import Plan, Solution
 from dtdp_xl.model.settings import Contract
@@ -82,9 +81,8 @@ def summary_page(solution: Solution, reference: str) -> Page:
             add_section(partial(figures.line_figures, problem))
         _add_bottlenecks(page, solution)
     if problem.is_under_way or problem.arrays.progress.shipped.any():
-        has_losses = any(account_of(problem, plan.accepted).written_off for plan in solution.plans)
         with layout.folding(page, when=not any(order.reply or order.is_agreed for order in problem.orders)):
-            add_section(partial(figures.account_figures, problem, has_losses=has_losses))
+            add_section(partial(figures.account_figures, solution.plans))
     add_section(partial(figures.brief_figures, problem))
     _add_assumptions(page, solution)
     page.heights[layout.add_row(page, []).top] = 8
@@ -121,7 +119,10 @@ def _add_comparison(page: Page, columns: Mapping[Contract, Sequence[Figure]]) ->
             difference = 0 if math.isclose(dtdp, fwpt, rel_tol=1e-12) else dtdp - fwpt
         row = layout.add_row(page, [label, dtdp, fwpt, difference]).top
         page.styles.append((Area(row, 1, row, 2), Style(number_format)))
-        page.styles.append((Area(row, 3, row, 3), Style(f"+{number_format};-{number_format};{number_format}")))
+        # A difference too small to show gets no sign.
+        signs = "+-" if abs(difference or 0) >= layout.least_shown(number_format) / 2 else ("", "")
+        signed = ";".join(sign + number_format for sign in (*signs, ""))
+        page.styles.append((Area(row, 3, row, 3), Style(signed)))
 
 
 def _add_forecasts(page: Page, solution: Solution) -> None:
@@ -133,11 +134,12 @@ def _add_forecasts(page: Page, solution: Solution) -> None:
 
 def _add_chart(page: Page, solution: Solution) -> None:
     """Its points follow it, and are not printed. Nor is the chart, if that would take another sheet of paper."""
+    page.heights[layout.add_row(page, []).top] = 8
     row = len(page.rows)
     page.rows += [[] for _ in range(_CHART_ROWS)]
     page.heights |= dict.fromkeys(range(row, len(page.rows)), layout.LINE_HEIGHT)
     shown = (page.heights.get(n, layout.LINE_HEIGHT) for n in range(len(page.rows)) if n not in page.folded_rows)
-    page.print_area = Area(0, 0, (len(page.rows) if sum(shown) <= _PAPER_HEIGHT else row) - 1, len(page.widths) - 1)
+    page.print_area = Area(0, 0, (len(page.rows) if sum(shown) <= _PAPER_HEIGHT else row - 1) - 1, len(page.widths) - 1)
     canvas = Canvas(solution.problem, header_row=len(page.rows) + 2)
     height = _CHART_ROWS * layout.LINE_HEIGHT - 5
     page.charts.append(replace(profit_distributions(canvas, solution), row=row, width=_CHART_WIDTH, height=height))

@@ -7,6 +7,7 @@ from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.cells.page import Area, Page
 from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout
@@ -81,7 +82,7 @@ def _say(problem: Problem, matter: Matter, units: Units) -> str:
         return say_lateness(problem, planned, units) or f"It misses {date}."
     decimals = len(price_format([planned.price], problem.settings.price_step).partition(".")[2])
     terms = f"{say_count(planned.quantity, 'unit')} at {planned.price:,.{decimals}f} by {units.say_time(planned.due)}"
-    if planned.first_quantity:
+    if planned.first_quantity and planned.lots[0].to_ship:
         terms += f", the first {planned.first_quantity:,} by {units.say_time(planned.lots[0].due)}"
     match matter.news:
         case News.EXPIRING:
@@ -96,4 +97,14 @@ def _say(problem: Problem, matter: Matter, units: Units) -> str:
             text = f"The last quote {'was declined' if order.reply else 'has lapsed'}. We now offer {terms}."
         case _:
             text = f"We offer {terms}."
-    return f"{text} {say_lateness(problem, planned, units)}".rstrip()
+    return " ".join(filter(None, [text, _say_request(problem, planned, units), say_lateness(problem, planned, units)]))
+
+
+def _say_request(problem: Problem, planned: PlannedOrder, units: Units) -> str:
+    """What the retailer asked for, where the offer falls short of it and no counter-offer has replaced it."""
+    order, asked = problem.orders[planned.order], []
+    if order.order_quantity and planned.quantity < order.order_quantity:
+        asked.append(say_count(order.order_quantity, "unit"))
+    if order.requested_date is not None and planned.due > order.requested_date:
+        asked.append(f"{'by' if asked else 'delivery by'} {units.say_time(order.requested_date)}")
+    return f"The request was for {' '.join(asked)}." if asked and not order.counter else ""

@@ -12,7 +12,7 @@ from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.report import layout
 from dtdp_xl.report.layout import TableColumn
-from dtdp_xl.report.names import order_id_columns
+from dtdp_xl.report.names import name_columns, order_id_columns
 from dtdp_xl.report.wording import Units, price_format
 
 _MOST_PRICES = 300_000
@@ -42,16 +42,15 @@ def walk_away_page(problem: Problem, menu: Menu, plan: Plan) -> Page:
     listed, note = orders[: _MOST_PRICES // len(dates)], _NOTE
     if problem.arrays.has_asked.any():
         note += " Dates before the one that an order asked for are blank too."
-    if problem.arrays.routes.changeover_time.any():
+    if problem.arrays.routes.changeover_time.any() or problem.arrays.routes.changeover_cost.any():
         note += _WITH_RUNS
     if len(listed) < len(orders):
         note += f" The first {len(listed):,} of {len(orders):,} open orders are shown."
     columns = _columns(problem, menu, plan, listed)
-    if (
-        len(listed)
-        and not plan.time_values
-        and all(value is None for each in columns[-len(dates) :] for value in each.values)
-    ):
+    is_blank = all(value is None for each in columns[-len(dates) :] for value in each.values)
+    if not len(listed):
+        note = "No order is open, so there is no price to talk about."
+    elif is_blank and not plan.time_values:
         note = "The search had no time to price the machine's time, so there are no estimates. Raise the Time limit."
     page = layout.table_page("Walk-away", "Walk-away prices (estimates)", note, columns)
     page.frozen_columns, header, left = 2, page.frozen_rows - 1, len(columns) - len(dates)
@@ -77,12 +76,11 @@ def _columns(problem: Problem, menu: Menu, plan: Plan, orders: Ints) -> list[Tab
     prices[is_date] = walk_away_prices(problem, menu, plan, np.broadcast_to(orders, due.shape)[is_date], due[is_date])
     as_requested, *by_date = ([price if math.isfinite(price) else None for price in row] for row in prices.tolist())
     planned = {each.order: each for each in plan.accepted}
-    offers, book = [planned.get(order) for order in orders.tolist()], [problem.orders[order] for order in orders]
+    offers = [planned.get(order) for order in orders.tolist()]
     market_prices = problem.arrays.market_price[orders].tolist()
     number_format = price_format([problem.settings.price_step, *market_prices])
     return [
-        TableColumn("Retailer", [order.retailer for order in book]),
-        TableColumn("Product", [order.product for order in book]),
+        *name_columns(problem, orders.tolist()),
         *order_id_columns(problem, orders.tolist()),
         TableColumn("Market price", market_prices, number_format),
         TableColumn("Planned price", [offer.price if offer else None for offer in offers], number_format),

@@ -62,7 +62,7 @@ def price_format(prices: Numbers, step: float = 0.01) -> str:
     prices = np.asarray(prices, dtype=float)
     if not np.any(np.append(prices, step) % 1):
         return "#,##0"
-    exact = (n for n in range(2, 6) if np.allclose(prices, np.round(prices, n), rtol=1e-12, atol=0))
+    exact = (n for n in range(2, 6) if (abs(prices - prices.round(n)) <= 1e-12 * abs(prices)).all())
     return _fixed(next(exact, 6))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from dtdp_xl.advice.orders.standing import OPEN_OFFERS, standings
+from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.advice.orders.work import Job, jobs_of
 from dtdp_xl.cells.page import Area, Page, Style
 from dtdp_xl.model.plan import Plan
@@ -42,9 +42,9 @@ def _columns(problem: Problem, plan: Plan, jobs: Sequence[Job]) -> list[TableCol
         None if time is None or time <= problem.timeline.now else units.timeline.shown(time) for time in waits
     ]
     ready_by = [None if job.ready_by == job.lot.due else units.timeline.shown(job.ready_by) for job in jobs]
+    is_open = (problem.arrays.is_held | [each is Standing.ACCEPTED for each in standing]).tolist()
     remarks = [
-        ", ".join(["Late"] * bool(job.lot.lateness) + ["Not yet agreed"] * (standing[job.planned.order] in OPEN_OFFERS))
-        for job in jobs
+        ", ".join(["Late"] * bool(job.lot.lateness) + ["Not yet agreed"] * is_open[job.planned.order]) for job in jobs
     ]
     # The optional columns come last, so that the others keep their places.
     optional = [

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.random_books import random_problem
 from dtdp_xl.advice.orders.outlook import plan_outlook
 from dtdp_xl.advice.verdict.broken_promises import promise_warnings
+from dtdp_xl.advice.verdict.comparison import verdict_of
 from dtdp_xl.advice.verdict.fairness import finer_price_step, rounding_loss
 from dtdp_xl.model.calendar import Calendar
 from dtdp_xl.model.forecast import Forecast, StressTest
@@ -20,6 +21,7 @@ from dtdp_xl.report.wording import say_status
 from dtdp_xl.solving import solve_problem
 from tests.builders import thesis_order
 from tests.quick_plans import first_come_solution
+from tests.report.sheets import pages_of, records
 
 CLOCK = Timeline(0, 200, 480, 2200, 3)
 MONDAY = date(2027, 3, 1)
@@ -157,3 +159,26 @@ def test_a_promise_is_called_impossible_only_when_that_is_proven(is_proven):
     broken = {Contract.DTDP: [BrokenPromise(0, 200, 5, is_proven=is_proven)]}
     [warning] = promise_warnings(book(must_accept=True), broken)
     assert ("can no longer be kept" in warning, "no way was found in the time" in warning) == (is_proven, not is_proven)
+
+
+@pytest.mark.parametrize(("has_stalled", "words", "winner"), [(True, "wins", Contract.DTDP), (False, "is ahead", None)])
+def test_expected_profit_names_no_winner_while_the_other_search_was_cut_short(has_stalled, words, winner):
+    solution = first_come_solution(book())
+    dtdp = replace(solution.dtdp, forecast=forecast(200))
+    fwpt = replace(solution.fwpt, forecast=forecast(100), has_stalled=has_stalled)
+    assert say_verdict(replace(solution, dtdp=dtdp, fwpt=fwpt)).startswith(f"DTDP {words} on expected profit")
+    assert verdict_of(dtdp, fwpt).winner is winner
+
+
+def test_an_empty_plan_is_explained_when_only_penalty_and_set_up_together_take_the_profit():
+    order = thesis_order(product="Tent", setup_cost=30, tardiness_cost=0.005)
+    solution = solve_problem(Problem([order], Timeline(0, 40, 480, 2200), Settings(setups="per run")), ["fwpt"])
+    assert "1 order whose penalty and set-up would take all the profit" in say_verdict(solution)
+
+
+def test_plan_says_why_an_offer_that_will_hardly_be_taken_expects_so_little():
+    solution = solve_problem(book(settings=Settings(retail_price_error=0.05)), ["dtdp"])
+    chances = (0.031, *[0.5] * (len(solution.dtdp.accepted) - 1))
+    doubtful = replace(solution.dtdp, forecast=replace(solution.dtdp.forecast, chance_accepted=chances))
+    first, second, *_ = records(pages_of(replace(solution, dtdp=doubtful))["Plan"].rows[2:])
+    assert (first["Remark"], second["Remark"]) == ("Its chance of being accepted is only 3.1%.", None)

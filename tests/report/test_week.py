@@ -250,3 +250,21 @@ def test_a_copy_with_shipments_is_not_replaced(tmp_path, capsys):
     plain_book(tmp_path / "book.solved.xlsx", Shipments=WEEK["Shipments"])
     assert main(["solve", str(path)]) == 1
     assert "shipments, that replacing it would lose" in capsys.readouterr().err
+
+
+def test_a_late_quote_that_is_not_yet_answered_is_not_called_agreed():
+    replies = [WEEK["Replies"][0], ["Broken", "Tent", 10, march(11), 200, march(11)]]
+    solution = solve_problem(read_book({**WEEK, "Replies": replies, "Shipments": WEEK["Shipments"][:1]}), ["dtdp"])
+    quote = quote_pages(solution)["Broken"].rows
+    assert quote[2][1] == "Quoted earlier, delayed"
+    assert ["Valid until", march(11)] in quote
+    work = {row["Retailer"]: row["Remark"] for row in records(pages_of(solution)["Work"].rows[2:])}
+    assert work["Broken"] == "Late, Not yet agreed"
+
+
+def test_to_do_says_what_was_asked_where_the_offer_falls_short():
+    orders = [WEEK["Orders"][0], ["Big", "Tent", 1000, march(11), 10, 4], ["Small", "Tent", 10, march(26), 10, 4]]
+    solution = solve_problem(read_book({"Orders": orders, "Settings": WEEK["Settings"]}), ["dtdp"])
+    said = {row["Retailer"]: row["What to say"] for row in records(pages_of(solution)["To do"].rows[2:])}
+    assert said["Big"].endswith(". The request was for 1,000 units by 11 Mar 2027.")
+    assert said["Small"] == "Tent: We offer 10 units at 10.00 by 26 Mar 2027."

@@ -45,15 +45,8 @@ def _news(before: ShownOrder | None, now: PlannedOrder | None, standing: Standin
     was_broken = before is not None and before.status == Standing.BROKEN
     if standing is Standing.BROKEN and not was_broken:
         return NEWLY_BROKEN if now else f"{NEWLY_BROKEN}, and left out"
-    return (
-        "Promise kept after all"
-        if was_broken
-        and now
-        and standing is not Standing.BROKEN
-        and not now.lateness
-        and standing is not Standing.SHIPPED
-        else ""
-    )
+    is_kept = now and not now.lateness and standing not in (Standing.BROKEN, Standing.SHIPPED)
+    return "Promise kept after all" if was_broken and is_kept else ""
 
 
 def _what_changed(before: ShownOrder | None, now: PlannedOrder | None, standing: Standing, is_same: bool) -> str:

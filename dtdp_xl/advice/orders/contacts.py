@@ -46,11 +46,8 @@ def contacts(problem: Problem, plan: Plan) -> dict[str, list[Matter]]:
         order, planned = problem.orders[number], accepted.get(number)
         dates = {}
         if standing is Standing.BROKEN:
-            dates[News.BROKEN] = (
-                min((lot.due for lot in planned.lots if lot.lateness), default=missed[number])
-                if planned
-                else missed[number]
-            )
+            late = [lot.due for lot in planned.lots if lot.lateness] if planned else []
+            dates[News.BROKEN] = min(late, default=missed[number])
         elif number in countered:
             dates[News.COUNTER] = planned.lots[0].due if planned else countered[number].due
         elif planned and standing is Standing.ACCEPTED:
