@@ -32,7 +32,9 @@ def price_time(prices: TimePrices, best: Incumbent, is_near: bool = False) -> Ti
     given are near, smoothing first finds out which those are.
     """
     backlog, tuning = prices.backlog, best.tuning
-    count = tuning.columns_if_near if is_near else max(tuning.columns, 2 * len(prices.levels))
+    least, most = (each * len(prices.levels) for each in tuning.columns_for_a_level)
+    in_doubt = int(np.clip(tuning.columns_for_a_job * backlog.job_count, least, most))
+    count = tuning.columns_if_near if is_near else max(tuning.columns, in_doubt)
     if len(prices.placements) > tuning.columns_without_smoothing and not is_near:
         prices = smoothed_prices(prices, best)
     elif not is_near:

@@ -24,13 +24,14 @@ def smoothed_prices(prices: TimePrices, best: Incumbent) -> TimePrices:
     job = backlog.options.order[prices.placements.option]
     luck = np.random.default_rng(0).random(backlog.job_count)
     is_near = np.ones(len(job), dtype=bool)
+    size = max(tuning.smoothing_sample, tuning.sampled_share * len(job))
     for temperature in tuning.temperatures:
         heat = temperature * backlog.stake
         for _ in range(tuning.most_samples):
             if not best.clock.left:
                 return lowest
             # Where the placements are too many, some of the jobs stand for all.
-            share = min(tuning.smoothing_sample / np.count_nonzero(is_near), 1.0)
+            share = min(size / np.count_nonzero(is_near), 1.0)
             smooth = _SmoothBound(prices, np.flatnonzero(is_near & (luck < share)[job]), heat, share)
             falls = _minimise(smooth, smooth.falls(prices.levels), tuning.smoothing_iterations, best.clock)
             found = prices.at_levels(smooth.levels(falls))

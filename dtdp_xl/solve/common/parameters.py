@@ -23,10 +23,13 @@ class Tuning:
     most_samples: int = 3
     warm_window: float = 8.0
     smoothing_sample: int = 80_000
+    sampled_share: float = 0.25
     smoothing_iterations: int = 60
 
     # The LP. It has `settled` within this share of the bound, and prices that are further off than `wild` are no guide.
     columns: int = 1000
+    columns_for_a_level: tuple[int, int] = (2, 30)
+    columns_for_a_job: float = 1.6
     columns_if_near: int = 200
     most_columns: int = 6000
     most_lp_rounds: int = 6
@@ -105,6 +108,7 @@ class Tuning:
     neighbourhood_options: int = 600
     neighbourhood_options_for_a_lot: int = 8
     neighbourhood_choices: int = 1500
+    neighbourhood_choices_for_a_lot: int = 2
     neighbourhood_width: int = 150
     neighbourhood_width_growth: float = 1.6
     neighbourhood_assignments: int = 300

@@ -61,12 +61,13 @@ class Neighbourhoods:
             return
         part = backlog.part(rows, lines, copies, backlog.is_committed)
         found = best.of_part(part, np.searchsorted(rows, own), backlog.earnings(own))
-        prices = price_time(self._prices.for_part(part, lines), found, is_near=True)
+        is_large = len(own) > self._tuning.most_orders_to_assign
+        prices = price_time(self._prices.for_part(part, lines), found, is_near=not is_large)
         if found.is_worth_more_work:
-            choices = max(self._tuning.neighbourhood_choices, self._tuning.choices_for_an_order_with_splits * len(own))
+            choices = max(self._tuning.neighbourhood_choices, self._tuning.neighbourhood_choices_for_a_lot * len(own))
             restriction = PricedSteps(prices).restrict(choices, found)
             beam_search(restriction, int(min(width, _MOST_LABELS_BY_OPTIONS / len(rows))), found)
-        if found.is_worth_more_work and part.options.first_length.any():
+        if found.is_worth_more_work and part.options.first_length.any() and not is_large:
             Assignments(prices, found).search(self._tuning.neighbourhood_assignments, found.work / 2)
         best.work += found.work
         if found.has_improved:
