@@ -1,6 +1,7 @@
 """Array types, tables of arrays, and the few tricks that are played on them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -42,9 +43,10 @@ def best_rows(group: Ints, merit: Floats) -> Ints:
 def rows_by_group(group: Ints) -> Iterator[tuple[int, Ints]]:
     """Each value of `group`, rising, with the places that hold it."""
     rows = np.argsort(group, kind="stable")
-    for part in np.split(rows, np.flatnonzero(np.diff(group[rows])) + 1):
-        if len(part):
-            yield int(group[part[0]]), part
+    ranked = group[rows]
+    starts = (np.nonzero(ranked[1:] != ranked[:-1])[0] + 1).tolist()
+    for start, end in pairwise([0, *starts, len(rows)] if len(rows) else []):
+        yield int(ranked[start]), rows[start:end]
 
 
 def runs(first: Ints, count: Ints) -> tuple[Ints, Ints]:

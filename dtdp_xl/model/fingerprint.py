@@ -2,8 +2,9 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, fields, is_dataclass
-from typing import Any
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any, cast
 
 from dtdp_xl.model.problem import Problem
 
@@ -15,10 +16,17 @@ _LENGTH = 10
 
 def reference_of(problem: Problem) -> str:
     """Such as `Q-4F2A91C07B`. Sorting the orders, or saving the book in another program, does not change it."""
+    # A problem never changes, so it keeps its code as it keeps its cached properties.
+    if "_reference" not in (kept := vars(problem)):
+        kept["_reference"] = "Q-" + code_of(_inputs(problem))
+    return str(kept["_reference"])
+
+
+def _inputs(problem: Problem) -> list[str]:
     orders = sorted(map(_canonical, problem.orders))
     lines = sorted(map(_canonical, problem.lines))
     stock = sorted(_canonical(entry) for entry in problem.stock.items() if entry[1])
-    return "Q-" + code_of([*orders, *lines, *stock, _canonical(problem.timeline), _canonical(problem.settings)])
+    return [*orders, *lines, *stock, _canonical(problem.timeline), _canonical(problem.settings)]
 
 
 def code_of(texts: Iterable[str]) -> str:
@@ -33,13 +41,16 @@ def _canonical(value: Any) -> str:
     if isinstance(value, str):
         return repr(str(value))
     if is_dataclass(value):
-        given = ((each, getattr(value, each.name)) for each in fields(value) if each.name not in _NOT_INPUTS)
-        parts = (
-            f"{each.name}={_canonical(own)}" for each, own in given if each.default is MISSING or own != each.default
-        )
+        own, kind = vars(value), cast(type, type(value))
+        parts = [f"{name}={_canonical(own[name])}" for name, usual in _defaults(kind) if own[name] != usual]
         return f"({','.join(parts)})"
     if isinstance(value, Mapping):
         return _canonical(frozenset(value.items()))
     if isinstance(value, set | frozenset):
         return f"[{','.join(sorted(map(_canonical, value)))}]"
     return f"[{','.join(map(_canonical, value))}]" if isinstance(value, tuple | list) else str(value)
+
+
+@cache
+def _defaults(kind: type) -> list[tuple[str, Any]]:
+    return [(each.name, each.default) for each in fields(kind) if each.name not in _NOT_INPUTS]

@@ -1,6 +1,7 @@
 """A plan as columns, for formulas that run on all its orders or lots at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from dtdp_xl.model.arrays import Bools, Columns, Floats, Ints
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
+from dtdp_xl.model.planned_order import Lot
 from dtdp_xl.model.problem import Problem
 
 
@@ -40,18 +42,7 @@ class LotArrays(Columns):
         counts = np.array([len(planned.lots) for planned in plan.accepted], dtype=np.intp)
         place = np.repeat(np.arange(len(counts)), counts)
         line = np.array([problem.plant.number_of(lot.line) for lot in lots], dtype=np.intp)
-        names = (
-            "due",
-            "quantity",
-            "start",
-            "finish",
-            "machine_time",
-            "load",
-            "lateness",
-            "setup",
-            "to_make",
-            "to_ship",
-        )
+        names = [each.name for each in fields(Lot) if each.name != "line"]
         columns = {name: np.array([getattr(lot, name) for lot in lots], dtype=float) for name in names}
         order, is_first = planned_column(plan, "order").astype(np.intp)[place], np.diff(place, append=-1) == 0
         table = cls(place, line, **columns, order=order, is_first=is_first)
@@ -60,7 +51,11 @@ class LotArrays(Columns):
 
 def planned_column(plan: Plan, name: str) -> Floats:
     """Any number of `PlannedOrder`, for each accepted order."""
-    return np.array([getattr(planned, name) for planned in plan.accepted], dtype=float)
+    # A plan never changes, and its pages ask for the same few columns many times.
+    kept: dict[str, Floats] = vars(plan).setdefault("_columns", {})
+    if name not in kept:
+        kept[name] = np.array(list(map(attrgetter(name), plan.accepted)), dtype=float)
+    return kept[name].copy()
 
 
 def planned_routes(problem: Problem, plan: Plan) -> Ints:

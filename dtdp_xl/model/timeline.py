@@ -100,7 +100,11 @@ class Timeline:
 
     def capacity(self, time: Numbers) -> Numbers:
         """The machine time available from now to `time`."""
-        return np.maximum(self._worked_by(time) - self._gone, 0.0)
+        return np.maximum(self.signed_capacity(time), 0.0)
+
+    def signed_capacity(self, time: Numbers) -> Numbers:
+        """As `capacity`, but for a time that has passed it is minus the machine time since."""
+        return self._worked_by(time) - self._gone
 
     @cached_property
     def total_capacity(self) -> float:

@@ -1,14 +1,17 @@
 """The plan with the highest expected profit under one contract, for retailers who are known only roughly."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from dtdp_xl.model.arrays import best_rows
+from dtdp_xl.model.forecast import Forecast
 from dtdp_xl.model.menu import Menu
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.plan_arrays import planned_terms
+from dtdp_xl.model.planned_order import PlannedOrder
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.model.split_delivery import TENTHS
@@ -18,7 +21,6 @@ from dtdp_xl.planning.typed.best_plan import menu_for
 from dtdp_xl.planning.typed.commitments import committed_workload
 from dtdp_xl.planning.typed.stability import STABILITY_SHARE, has_earlier_offers, keeping_earlier_offers
 from dtdp_xl.simulation.forecasts import forecast, judging_population
-from dtdp_xl.simulation.population import Population
 from dtdp_xl.solve.common.control import Clock, Effort
 
 # Of the time that is left when each step begins.
@@ -52,13 +54,13 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     answer = posed.solved(Effort(search_clock, effort.gap, report, _patience(problem, contract)))
     had_time &= search_clock.left > 0
 
-    population, found = judging_population(problem), posed.plan(answer)
-    best = max((_judged(population, plan) for plan in [found, *[typed_plan] * is_small]), key=partial(merit, problem))
+    judged, found = _judge_of(problem), posed.plan(answer)
+    best = max(map(judged, [found, *[typed_plan] * is_small]), key=partial(merit, problem))
     gap = max(effort.gap, _SAME_WORTH)
     # First the earlier plan as it stands, whatever the solver makes of it, and then as much of it as pays.
     for steadying in (Effort(Clock(0), 1.0), Effort(clock.share(_SEARCH_SHARE), gap)):
         steady = keeping_earlier_offers(posed, answer, steadying)
-        plan = best if steady is answer else _judged(population, posed.plan(steady))
+        plan = best if steady is answer else judged(posed.plan(steady))
         if steady is not answer and merit(problem, plan) >= merit(problem, best, less=gap):
             best = plan
             break
@@ -74,8 +76,16 @@ def _patience(problem: Problem, contract: Contract) -> float:
     return 1.0 if is_hard else _PATIENCE
 
 
-def _judged(population: Population, plan: Plan) -> Plan:
-    return replace(plan, forecast=forecast(population, plan))
+def _judge_of(problem: Problem) -> Callable[[Plan], Plan]:
+    """Gives a plan its forecast. The plans that are weighed are often one and the same, which is simulated once."""
+    population, forecasts = judging_population(problem), dict[tuple[PlannedOrder, ...], Forecast]()
+
+    def judged(plan: Plan) -> Plan:
+        if plan.accepted not in forecasts:
+            forecasts[plan.accepted] = forecast(population, plan)
+        return replace(plan, forecast=forecasts[plan.accepted])
+
+    return judged
 
 
 def merit(problem: Problem, plan: Plan, less: float = 0.0) -> tuple[float, ...]:
