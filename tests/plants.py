@@ -1,7 +1,7 @@
 """Small plants that draw on every feature, and a plain judge of their plans that shares no formula with the product."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -304,6 +304,29 @@ def paid(shops, order):
     return penalty
 
 
+def setups_paid(problem):
+    """A set-up for each product and line that has made units that were sold or lost. Each unit bears its share."""
+    shops, runs, typed = shops_of(problem), defaultdict(list), problem.settings.setups_paid
+    for order in problem.orders if problem.settings.setups == "per run" else ():
+        if order.reply == "lost" or (order.is_agreed and order.reply != "held"):
+            lines = [each.line or maker(order) for each in order.shipments for _ in range(each.quantity)]
+            for line in lines + [maker(order)] * (units_made(order) - len(lines)):
+                shop = shops[line or (None if None in shops else cheapest_line(shops, order))]
+                if typed is not None:
+                    return typed
+                if cost := shop.figure(order, "setup_cost") * shop.shares_setups(order):
+                    runs[order.product, shop.name].append(cost)
+    return sum(sum(costs) / len(costs) for costs in runs.values())
+
+
+def cheapest_line(shops, order):
+    lines = [route.line for route in order.routes] or shops
+    figures = {line: [shops[line].figure(order, name) for name in ("unit_cost", "time_per_unit")] for line in lines}
+    return min(
+        lines, key=lambda line: (figures[line][0], figures[line][1] * order.holding_cost / shops[line].day, line)
+    )
+
+
 def left_out_profits(problem):
     """What each order earns if it is not planned: its shipments, less the units made in vain if it is lost."""
     shops, stock, profits = shops_of(problem), Counter(problem.stock), {}
@@ -372,7 +395,7 @@ def best_profit(problem, contract, menu):
         for taken in _ways_to_share(problem.stock, [(row, orders[row], terms[row][1]) for row in rows]):
             by_line = (tuple(each for each in taken if line_of[each[0]] == line) for line in range(len(shops)))
             best = max(best, most - sum(cost_on(*each) for each in enumerate(by_line)))
-    return best + sum(left_out)
+    return best + sum(left_out) - setups_paid(problem)
 
 
 def _could_be_on_time(shop, order, contract, price, terms, from_stock):
@@ -418,4 +441,4 @@ def recount(problem, plan):
                 profit -= cost
                 assert load <= shop.until(math.inf if number in broken else job.limit) + 1e-7
             profit -= job.rate * shop.charged_lateness(load if job.work else 0.0, job.due)
-    return profit
+    return profit - setups_paid(problem)

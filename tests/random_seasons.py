@@ -10,6 +10,7 @@ import sys
 import threading
 import traceback
 from collections import Counter, defaultdict
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
@@ -18,12 +19,13 @@ from dtdp_xl import Contract, InputError, read_book, record_quotes, write_book
 from dtdp_xl.planning.planner import plan_contracts
 from tests.plants import pays_penalty, recount, shops_of
 
-START, ROUNDS, ROUND_DAYS = datetime(2027, 3, 1), 4, 5
-ORDER_COLUMNS = (
+START, PRODUCTION_DAYS = datetime(2027, 3, 1), 20
+COSTS = ("Holding cost", "Tardiness cost", "Transit days", "Case pack")
+EXPORT_COLUMNS = (
     *("Retailer", "Product", "Order ID", "Retail price", "Market price", "Order quantity", "Mean demand", "CV"),
-    *("Requested date", "Transit days", "Earliest start", "Case pack", "Holding cost", "Tardiness cost"),
-    *("Split delivery", "Units made", "Made on"),
+    *("Requested date", "Earliest start", "Split delivery"),
 )
+ORDER_COLUMNS = (*EXPORT_COLUMNS, *COSTS, "Units made", "Made on")
 NAMES = ORDER_COLUMNS[:3]
 SHIPMENT_COLUMNS = (*NAMES, "Date", "Quantity", "Line")
 
@@ -96,7 +98,7 @@ class Season:
         self.lines = rng.choice([["A"], ["A", "B"], ["A", "B"]])
         self.contract, self.is_rough = rng.choice(["dtdp", "dtdp", "dtdp", "fwpt"]), rng.random() < 0.12
         self.settings = {
-            **{"Production start": START, "Season start": day(7), "Production end": day(ROUNDS * ROUND_DAYS)},
+            **{"Production start": START, "Season start": day(7), "Production end": day(PRODUCTION_DAYS)},
             **{"Season end": day(90), "Due dates": 3, "Price step": 0.25, "Gap": 0, "Time limit": 60},
             **{"Quote valid for": rng.choice([3, 7]), "Quote under": self.contract, "Second delivery cost": 2},
             "Lateness": rng.choice(["machine time", "calendar days"]),
@@ -114,20 +116,27 @@ class Season:
         }
         self.stock = {product: rng.randint(1, 12) * (rng.random() < 0.2) for product in "PQ"}
         self.orders, self.shipments, self.calendar, self.replies = [], [], [], []
+        self.round_days = rng.choice([5, 7, 10, 10])
+        # A planner who pastes an export of open orders keeps the costs on Customers, and Units made on Replies.
+        self.pastes, self.customers = rng.random() < 0.4, {name: self.costs() for name in "RST"}
+        self.knows_setups = self.settings["Set-ups"] == "per run" and rng.random() < 0.3
         # By order: the line of each unit that has been made, and the terms on which it was sold.
-        self.made, self.terms = defaultdict(list), {}
+        self.made, self.terms, self.setups_paid = defaultdict(list), {}, 0
         for _ in range(rng.randint(3, 4)):
             self.enquire()
 
+    def costs(self):
+        choices = ([0, 0.01], [0, 0.05, 0.3], [None] * 6 + [1, 2], [1, 1, 2])
+        return {title: self.rng.choice(own) for title, own in zip(COSTS, choices, strict=True)}
+
     def enquire(self):
-        rng, pack = self.rng, self.rng.choice([1, 1, 2])
+        rng = self.rng
         order = {"Retailer": rng.choice("RST"), "Product": rng.choice("PQ"), "Order ID": f"N{len(self.orders)}"}
-        order |= {"Retail price": 20, "Market price": rng.choice([9, 10, 12]), "CV": 0.2, "Case pack": pack}
-        order |= {"Holding cost": rng.choice([0, 0.01]), "Tardiness cost": rng.choice([0, 0.05, 0.3])}
+        order |= {"Retail price": 20, "Market price": rng.choice([9, 10, 12]), "CV": 0.2}
+        order |= self.customers[order["Retailer"]] if self.pastes else self.costs()
         order[rng.choice(["Order quantity", "Mean demand"])] = rng.randint(4, 12) * 2
         for title, chance, value in (
             ("Requested date", 0.6 + self.today, day(self.today + rng.randint(3, 14))),
-            ("Transit days", 0.25, rng.randint(1, 2)),
             ("Earliest start", 0.15, day(self.today + rng.randint(1, 4))),
             ("Split delivery", 0.3, "yes"),
         ):
@@ -140,19 +149,45 @@ class Season:
         inputs = {"Orders": table(self.orders, ORDER_COLUMNS), "Settings": self.settings | {"Today": day(self.today)}}
         inputs |= {"Lines": [["Line"], *([line] for line in self.lines)], "Calendar": calendar, "Products": products}
         inputs |= {"Routing": table(self.routes.values(), self.routes["P", "A"])}
+        if self.knows_setups:
+            inputs["Settings"]["Set-ups paid"] = self.setups_paid
+        if self.pastes:
+            inputs |= self.pasted()
         if self.replies:
             inputs["Replies"] = table(self.replies, dict.fromkeys(title for row in self.replies for title in row))
         return self.book | inputs | {"Shipments": table(self.shipments, SHIPMENT_COLUMNS)}
 
-    def solved(self, book, **overrides):
-        solution = plan_contracts(
-            read_book(book, overrides=overrides), [Contract(self.contract)], None, threading.Event()
-        )
+    def pasted(self):
+        """The export has the orders that are still open, or else the newest."""
+        last = self.last_replies()
+        for order in self.orders:
+            if "Units made" in order:
+                last[name_of(order)] |= {title: order[title] for title in ("Units made", "Made on")}
+        still_open = [order for order in self.orders if not self.is_closed(name_of(order), last)]
+        self.seen["orders that had left"] = len(self.orders) - max(len(still_open), 1)
+        customers = ({"Retailer": name} | costs for name, costs in self.customers.items())
+        return {
+            "Orders": table(still_open or self.orders[-1:], EXPORT_COLUMNS),
+            "Customers": table(customers, ("Retailer", *COSTS)),
+        }
+
+    def is_closed(self, name, last):
+        reply = last.get(name, {}).get("Reply")
+        return name in self.terms and (reply == "lost" or self.shipped(name) == last[name]["Quantity"])
+
+    def shipped(self, name):
+        return sum(row["Quantity"] for row in self.shipments if name_of(row) == name)
+
+    def solved(self, book):
+        return self.planned(read_book(book))
+
+    def planned(self, problem):
+        solution = plan_contracts(problem, [Contract(self.contract)], None, threading.Event())
         assert solution.quoted.profit == pytest.approx(recount(solution.problem, solution.quoted), abs=1e-6)
         return solution
 
     def play(self):
-        for _ in range(ROUNDS):
+        while self.today < PRODUCTION_DAYS:
             self.check_and_solve()
             self.send_quotes()
             self.answer()
@@ -171,14 +206,27 @@ class Season:
         self.check_more(before, solution)
         if self.last and still_fits(self.last, solution.problem):
             self.seen["plans that still fitted"] += 1
-            hurried = self.solved(before, **{"Time limit": 1e-6})
+            hurried = self.planned(
+                replace(solution.problem, settings=replace(solution.problem.settings, time_limit=1e-6))
+            )
             assert not solution.quoted.broken_promises + hurried.quoted.broken_promises, "a promise was broken"
+        self.check_terms(solution)
         account = solution.quoted.account
         assert sum(account[:3]) == pytest.approx(solution.quoted.profit, abs=1e-6)
         assert (account.earned, account.penalties_paid) == pytest.approx(self.ledger(), abs=1e-6)
         self.seen.update({"steps": 1, "broken promises": len(solution.quoted.broken_promises)})
         self.last = solution
         return solution
+
+    def check_terms(self, solution):
+        """What was accepted is planned on those very terms, or named as a broken promise."""
+        orders, plan, last = solution.problem.orders, solution.quoted, self.last_replies()
+        planned = {orders[each.order].key: each for each in plan.accepted}
+        broken = {orders[promise.order].key for promise in plan.broken_promises}
+        for name in (name for name, row in last.items() if row["Reply"] == "accepted" and name in self.terms):
+            each, (price, due, quantity, first) = planned.get(name), self.terms[name]
+            terms = each and (each.price, each.due, each.quantity - each.extra, each.first_quantity)
+            assert terms == (price, due.toordinal(), quantity, first) if each else name in broken, "terms changed"
 
     def shuffled(self, book):
         book = dict(book)
@@ -253,7 +301,7 @@ class Season:
 
     def work(self, solution):
         """A round goes by. The plant follows the plan, unless a line is down, and ships what it has or some of it."""
-        rng, problem, until = self.rng, solution.problem, self.today + ROUND_DAYS
+        rng, problem, until = self.rng, solution.problem, self.today + self.round_days
         down = rng.choice([None] * 4 + self.lines)
         for each in solution.quoted.accepted:
             order = problem.orders[each.order]
@@ -261,12 +309,12 @@ class Season:
                 self.make(order, each, day(until).toordinal())
         for name in [name for name, row in self.last_replies().items() if row["Reply"] == "accepted"]:
             if rng.random() < 0.7:
-                self.ship(name, day(until - rng.randrange(ROUND_DAYS)), rng.choice([1, 1, 0.5]))
+                self.ship(name, day(until - rng.randrange(self.round_days)), rng.choice([1, 1, 0.5]))
         self.today = until
         if rng.random() < 0.3:
             line = rng.choice(self.lines)
             self.calendar += [{"Date": day(until + ahead), "Hours": 0, "Line": line} for ahead in range(1, 4)]
-        if rng.random() < 0.4 and until < ROUNDS * ROUND_DAYS:
+        if rng.random() < 0.4 and until < PRODUCTION_DAYS:
             self.enquire()
 
     def make(self, order, planned, until):
@@ -281,11 +329,11 @@ class Season:
         if units > 0:
             self.stock[order.product] -= min(planned.from_stock, units)
             self.made[name] += [planned.line] * units
+            self.setups_paid += self.routes[order.product, planned.line]["Set-up cost"]
             typed["Units made"], typed["Made on"] = len(self.made[name]), planned.line
 
     def ship(self, name, date, share):
-        gone = sum(row["Quantity"] for row in self.shipments if name_of(row) == name)
-        ready = self.made[name][gone : self.terms[name][2]]
+        ready = self.made[name][self.shipped(name) : self.terms[name][2]]
         for line, units in Counter(ready[: math.ceil(share * len(ready))]).items():
             self.shipments.append(dict(zip(SHIPMENT_COLUMNS, (*name, date, units, line), strict=True)))
 
@@ -324,7 +372,17 @@ class Season:
                 stocked = min(unsold, stock[order["Product"]])
                 stock[order["Product"]] -= stocked
                 earned -= (unsold - stocked) * self.routes[order["Product"], order["Made on"]]["Unit cost"]
-        return earned - paid, paid
+        return earned - paid - self.runs_paid(), paid
+
+    def runs_paid(self):
+        """The planner's own figure, or else a set-up for each product and line on its rows."""
+        runs = {(row["Product"], row["Line"]) for row in self.shipments}
+        for order in self.orders:
+            is_settled = self.last_replies().get(name_of(order), {}).get("Reply") in ("accepted", "lost")
+            if is_settled and order.get("Units made", 0) > self.shipped(name_of(order)):
+                runs.add((order["Product"], order["Made on"]))
+        least = sum(self.routes[run]["Set-up cost"] for run in runs) * (self.settings["Set-ups"] == "per run")
+        return self.setups_paid if self.knows_setups and runs else least
 
     def days_late(self, due, shipment):
         days = [due + timedelta(days=number) for number in range((shipment["Date"] - due).days)]

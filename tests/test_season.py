@@ -1,10 +1,9 @@
 """Whole seasons, through the command line and the workbook as a planner would fill it in."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pytest
 
@@ -135,34 +134,6 @@ def test_a_whole_season():
     assert sum(row["Change in profit"].value for row in changes) == pytest.approx(
         fourth.dtdp.profit - third.dtdp.profit
     )
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_in_random_seasons_no_accepted_term_changes(seed):
-    rng = np.random.default_rng(seed)
-    quick = {"Time limit": 0.3, "Gap": 0.02, "Due dates": 5} | (EXACT if seed < 3 else {})
-    desk, today = Desk(WORKBOOKS / ("plant.xlsx" if seed % 2 else "example.xlsx"), quick), datetime(2027, 2, 1)
-    promised = {}
-    for _ in range(4):
-        desk.set("Today", today)
-        solution = desk.solve()
-        offered, left_out = (
-            terms_by_name(solution),
-            {solution.problem.orders[one.order].name for one in solution.dtdp.broken_promises},
-        )
-        assert all(offered.get(name, terms if name in left_out else None) == terms for name, terms in promised.items())
-        if any(not solution.problem.orders[one.order].is_agreed for one in solution.dtdp.accepted):
-            desk.send()
-        for name, row in {name_of(row): row for row in desk.rows("Replies")}.items():
-            if row["Reply"].value == "accepted":
-                promised.setdefault(name, offered.get(name))
-                row["Reply"].value = "shipped" if row["Due date"].value <= today else "accepted"
-            elif row["Reply"].value is None and row["Valid until"].value >= today:
-                reply = row["Reply"].value = rng.choice(["accepted", "accepted", "declined", "counter", "lost", None])
-                promised |= {name: offered[name]} if reply == "accepted" else {}
-                row["Price"].value *= 0.9 if reply == "counter" else 1
-        today += timedelta(days=int(rng.integers(5, 35)))
-    assert promised
 
 
 def test_fwpt_quotes_may_still_be_late():

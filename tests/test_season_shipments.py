@@ -1,13 +1,10 @@
 """Goods that are made or shipped: their penalties, their lines' costs, and the account. Every figure is by hand."""
 
-import json
 from datetime import datetime
 
-import openpyxl
 import pytest
 
-from dtdp_xl import InputError, read_book, record_quotes, solve_problem, udfs, write_book
-from dtdp_xl.cli import main
+from dtdp_xl import InputError, read_book, record_quotes, solve_problem, write_book
 
 SHIPMENT = ["Retailer", "Product", "Date", "Quantity", "Line"]
 REPLY = ["Retailer", "Product", "Price", "Due date", "Quantity", "First quantity", "Reply", "Line"]
@@ -68,7 +65,7 @@ def test_the_penalty_stays_until_the_goods_are_seen_to_leave(made, days):
 )
 def test_shipments_pay_for_the_days_that_they_left_late(shipments, changes, penalty):
     solution = solved(book(*shipments, **changes))
-    assert solution.dtdp.account == pytest.approx((6000 - penalty, 0, 0, penalty, 0))
+    assert solution.dtdp.account == pytest.approx((6000 - penalty, 0, 0, penalty, 0, 0))
     assert warns(solution, "marked as shipped with no date") is (changes.get("reply") == "shipped")
 
 
@@ -76,7 +73,7 @@ def test_only_the_units_that_have_not_left_are_made_and_wait():
     plan = solved(book((march(16), 840))).dtdp
     (lot,) = plan.accepted[0].lots
     assert (lot.to_make, lot.to_ship, lot.machine_time) == (160, 160, pytest.approx(1))
-    assert plan.account == pytest.approx((840 * 6 - 84, 160 * 6 - 16 * 8, 0, 84, 0))
+    assert plan.account == pytest.approx((840 * 6 - 84, 160 * 6 - 16 * 8, 0, 84, 0, 0))
 
 
 def test_a_part_shipment_is_earned_even_if_the_rest_can_never_be_made():
@@ -133,7 +130,7 @@ def test_units_made_for_a_lost_order_remain_a_cost_less_those_in_stock(shipped, 
     products = [["Product", "Stock"], ["Tent", stock]]
     shipments = [(march(15), shipped)] * bool(shipped)
     plan = solved(book(*shipments, reply="lost", order={"Units made": 500}, Products=products)).dtdp
-    assert plan.account == pytest.approx((6 * (shipped - written_off), 0, 0, 0, 6 * written_off))
+    assert plan.account == pytest.approx((6 * (shipped - written_off), 0, 0, 0, 6 * written_off, 0))
     assert (plan.profit, plan.status) == (plan.account.earned, "optimal")
 
 
@@ -222,31 +219,45 @@ def test_a_sheet_of_that_name_with_other_columns_is_named_first_and_stops_nothin
     assert solution.warnings[0].startswith("Shipments: This sheet is not used")
 
 
-def test_an_open_orders_export_may_drop_what_has_shipped():
-    tables = book((march(15), 1000))
-    tables["Orders"][0]["Retailer"] = "Rowan"
-    assert warns(read_book(tables), "those goods are not in the account")
-
-
 def test_a_cut_order_is_questioned_unless_the_rest_has_shipped():
     order = {"Order quantity": 700, "CV": 0.2, "Mean demand": None, "Std dev": None}
     assert warns(read_book(book(order=order)), "the Order quantity is now 700")
     assert not warns(read_book(book((march(15), 300), order=order)), "the Order quantity is now")
 
 
-def test_the_command_line_and_the_cell_functions_give_the_same_figures(tmp_path, capsys):
-    tables = book((march(16), 840))
-    tables["Orders"] = [list(tables["Orders"][0]), list(tables["Orders"][0].values())]
-    tables["Settings"] = [list(pair) for pair in tables["Settings"].items()]
-    tables["Shipments"][1].append(None)
-    workbook = openpyxl.Workbook()
-    for title, rows in tables.items():
-        sheet = workbook.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    workbook.save(tmp_path / "book.xlsx")
-    assert main(["solve", str(tmp_path / "book.xlsx"), "--json"]) == 0
-    account = json.loads(capsys.readouterr().out)["dtdp"]["account"]
-    assert account == pytest.approx({"earned": 4956, "agreed": 832, "open": 0, "penalties_paid": 84, "written_off": 0})
-    header, row, *_ = udfs.dtdp_solve(**{title.lower(): rows for title, rows in tables.items()})
-    assert row[header.index("Manufacturer's profit")] == pytest.approx(4956 + 832)
+def two_runs(*shipments, **settings):
+    """Ash's tents and Birch's are one run on our own line, unless Birch's are made on the hired one."""
+    tables = book(*shipments, line="Own", order={"Set-up cost": 400}, Routing=ROUTING)
+    tables["Settings"] |= {"Set-ups": "per run", "Today": march(1)} | settings
+    tables["Orders"].append(tables["Orders"][0] | {"Retailer": "Birch"})
+    tables["Replies"].append(["Birch", "Tent", 12, march(29), 1000, None, "accepted", "Own"])
+    return tables
+
+
+def test_the_profit_stays_as_planned_while_a_run_is_made_and_shipped():
+    tables = two_runs()
+    assert solved(tables).dtdp.account == pytest.approx((0, 11_600, 0, 0, 0, 0))
+    tables["Settings"]["Today"], tables["Lines"] = march(8), [["Line", "Set up for"], ["Own", "Tent"], ["Hired"]]
+    tables["Orders"][0]["Units made"] = 800
+    assert solved(tables).dtdp.account == pytest.approx((-400, 12_000, 0, 0, 0, 400))
+    tables["Settings"]["Today"] = march(29)
+    tables["Shipments"] += [["Ash", "Tent", march(15), 1000], ["Birch", "Tent", march(29), 1000]]
+    solution = solved(tables)
+    assert solution.dtdp.account == pytest.approx((11_600, 0, 0, 0, 0, 400))
+    assert [planned.profit for planned in solution.dtdp.accepted] == pytest.approx([5800, 5800])
+    assert warns(solution, "one set-up for each product and line that has made units: 1 so far, for 400.00")
+
+
+@pytest.mark.parametrize(("line", "typed", "paid"), [("Hired", None, 800), ("Own", 1200, 1200), ("Own", 0, 0)])
+def test_each_line_has_its_own_run_unless_the_planner_knows_better(line, typed, paid):
+    tables = two_runs((march(15), 1000), **{"Today": march(29), "Set-ups paid": typed})
+    tables["Shipments"].append(["Birch", "Tent", march(29), 1000, line])
+    solution = solved(tables)
+    assert solution.dtdp.profit == pytest.approx(12_000 - 3000 * (line == "Hired") - paid)
+    assert warns(solution, "as Set-ups paid") is (typed is None)
+
+
+@pytest.mark.parametrize(("setups", "shipments"), [("per order", [(march(1), 10)]), ("per run", [])])
+def test_set_ups_paid_that_nothing_bears_are_named(setups, shipments):
+    solution = solved(two_runs(*shipments, **{"Set-ups": setups, "Set-ups paid": 900}))
+    assert (solution.dtdp.account.setups_paid, warns(solution, "Set-ups paid is not used")) == (0, True)

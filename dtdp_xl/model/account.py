@@ -11,8 +11,9 @@ from dtdp_xl.model.problem import Problem
 class Account(NamedTuple):
     """`earned`, `agreed` and `open` add up to the plan's profit.
 
-    `earned` is that of the units that have shipped. It is after the `penalties_paid` on them, and after the cost that
-    is `written_off` for lost orders. `agreed` is the rest of the orders with accepted terms, and `open` the offers.
+    `earned` is that of the units that have shipped. It is after the `penalties_paid` on them, the cost that is
+    `written_off` for lost orders, and the `setups_paid` for shared runs that have begun. `agreed` is the rest of the
+    orders with accepted terms, and `open` the offers.
     """
 
     earned: float
@@ -20,6 +21,7 @@ class Account(NamedTuple):
     open: float
     penalties_paid: float
     written_off: float
+    setups_paid: float
 
 
 def account_of(problem: Problem, accepted: Sequence[PlannedOrder]) -> Account:
@@ -32,7 +34,8 @@ def account_of(problem: Problem, accepted: Sequence[PlannedOrder]) -> Account:
             agreed.append(planned.profit - earned[planned.order])
         else:
             offered.append(planned.profit)
-    return Account(*map(math.fsum, (earned, agreed, offered, done.paid.tolist(), done.written_off.tolist())))
+    spent = (own.tolist() for own in (done.paid, done.written_off, done.setups_paid))
+    return Account(*map(math.fsum, (earned, agreed, offered, *spent)))
 
 
 def left_out_profit(problem: Problem, accepted: Sequence[PlannedOrder]) -> float:

@@ -24,6 +24,7 @@ class ShownOrder:
     from_stock: float = 0.0
     made_on: str | None = None
     shipped: float = 0.0
+    made: float = 0.0
 
 
 @dataclass(frozen=True)

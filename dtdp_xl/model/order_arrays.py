@@ -72,7 +72,9 @@ class OrderArrays:
         ever = self.routes
         if any(order.former_routes for order in orders):
             ever = RouteArrays.of(orders, lines, timeline, self.family >= 0, with_former=True)
-        self.progress = WorkDone(orders, ever, plant, stock, self.first_due, self.column("second_delivery_cost"))
+        setups_paid = settings.setups_paid if settings.setups is Setups.PER_RUN else None
+        second_cost = self.column("second_delivery_cost")
+        self.progress = WorkDone(orders, ever, plant, stock, self.first_due, second_cost, setups_paid)
         self.most_quantity = np.nan_to_num(self.column("order_quantity"), nan=np.inf)
         # These asked for a quantity or a date. They are offered nothing sooner or dearer than market terms.
         self.has_asked = np.isfinite(self.most_quantity) | ~np.isnan(self.column("requested_date"))
@@ -115,10 +117,11 @@ class OrderArrays:
         return np.fmax(quantity - self.column("agreed_quantity")[order], 0.0)
 
     def profit(self, route: Numbers, quantity: Numbers, price: Numbers, first_quantity: Numbers = 0.0) -> Numbers:
-        """The manufacturer's profit before penalties and changeovers."""
+        """The manufacturer's profit before penalties, and before the changeovers that are still to come."""
         order = self.routes.order[route]
         costs = self.progress.costs(order, quantity, self.routes.costs(route))
-        return order_profit(quantity, price, first_quantity, costs, self.column("second_delivery_cost")[order])
+        profit = order_profit(quantity, price, first_quantity, costs, self.column("second_delivery_cost")[order])
+        return profit - self.progress.setups_paid[order] if self.progress.runs else profit
 
     def lots_to_ship(self, order: Numbers, quantity: Numbers, first_quantity: Numbers) -> tuple[Numbers, Numbers]:
         """The units that have yet to leave of the first lot, if there is one, and of the last."""

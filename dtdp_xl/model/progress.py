@@ -1,5 +1,6 @@
 """What has been made and shipped so far, with the costs and penalties that no plan can change."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ class WorkDone:
     no other. `shipped_at` is the time of a lot's latest shipment, or NaN, and `lateness` is that shipment's.
     An order that is not in the plan still adds `if_left_out` to its profit: what its shipments earned after the
     penalties `paid`, less the cost that is `written_off`. That is of a lost order's units, but those `stocked`.
+    In the plan or not, it bears its share of the `setups_paid` for shared runs, of which there were at least `runs`.
     """
 
     def __init__(
@@ -29,8 +31,9 @@ class WorkDone:
         stock: Mapping[str, int],
         first_due: Floats,
         second_cost: Floats,
+        setups_paid: float | None,
     ) -> None:
-        """`routes` include the former ones."""
+        """`routes` include the former ones. `setups_paid` is the total, if it is known."""
         count, self._orders, self._plant = len(orders), orders, plant
         self.shipped = np.array([order.units_shipped for order in orders], dtype=float)
         self.made = np.maximum(self.shipped, [order.units_made for order in orders])
@@ -45,14 +48,19 @@ class WorkDone:
                 self.shipped[number] = order.agreed_quantity
                 self.made[number] = max(self.made[number], self.shipped[number])
         costs, first = np.array(routes.costs(slice(None))), np.searchsorted(routes.order, np.arange(count + 1))
+        batches = []
         for number in np.flatnonzero(self.made).tolist():
-            own = range(first[number], first[number + 1])
-            self._place(number, {plant.names[routes.line[row]]: costs[:, row] for row in own})
+            order, rows = orders[number], range(first[number], first[number + 1])
+            route_on = {plant.names[routes.line[row]]: row for row in rows}
+            units_on = self._place(number, {line: costs[:, row] for line, row in route_on.items()})
+            if order.reply is Reply.LOST or (order.is_agreed and order.reply is not Reply.HELD):
+                batches += [(route_on[line], units) for line, units in units_on.items()]
+        self.runs, self.setups_paid = self._share_setups(routes, batches, setups_paid)
         if len(shippers := np.flatnonzero(self._on_record)):
             self._charge_lateness(shippers, first_due)
             self._count_earnings(shippers, second_cost)
         self.written_off = self._write_off(stock)
-        self.if_left_out -= self.written_off
+        self.if_left_out -= self.written_off + self.setups_paid
 
     def costs(self, order: Numbers, quantity: Numbers, planned: Costs) -> Costs:
         """The mean over an order's units. Those that are made have their own line's, and the rest the `planned`."""
@@ -80,7 +88,23 @@ class WorkDone:
             left[product] = left.get(product, 0) - int(self.stocked[number])
         return np.asarray((unsold - self.stocked) * Costs(*self._made_costs).unit_cost)
 
-    def _place(self, number: int, costs: Mapping[str | None, Floats]) -> None:
+    def _share_setups(
+        self, routes: RouteArrays, batches: Sequence[tuple[int, float]], total: float | None
+    ) -> tuple[int, Floats]:
+        """Each batch is a route and the units made on it. Those of one product and line are taken for one run."""
+        units_in_run, shares = Counter[tuple[str | None, int]](), np.zeros(len(self._orders))
+        batches = [(route, units) for route, units in batches if total is not None or routes.changeover_cost[route]]
+        runs = [(self._orders[routes.order[route]].product, int(routes.line[route])) for route, _ in batches]
+        for run, (_, units) in zip(runs, batches, strict=True):
+            units_in_run[run] += int(units)
+        in_all = units_in_run.total()
+        for run, (route, units) in zip(runs, batches, strict=True):
+            each = routes.changeover_cost[route] / units_in_run[run] if total is None else total / in_all
+            shares[routes.order[route]] += units * each
+        return len(units_in_run), shares
+
+    def _place(self, number: int, costs: Mapping[str | None, Floats]) -> Counter[str | None]:
+        """Returns the units that each line has made."""
         order = self._orders[number]
         quoted = (order.quote.made_on, order.quote.line) if order.quote else ()
         shipped_from = (
@@ -92,8 +116,11 @@ class WorkDone:
         if line or order.shipments:
             self._is_placed[number], self.made_on[number] = True, line or cheapest
         self._made_costs[:, number] = made = costs[line or cheapest]
+        units_on = Counter({line or cheapest: int(self.made[number] - self._on_record[number])})
         for each in order.shipments:
             self._shipped_costs[:, number] += each.quantity * (costs[each.line] if each.line else made)
+            units_on[each.line or line or cheapest] += each.quantity
+        return +units_on
 
     def _charge_lateness(self, shippers: Ints, first_due: Floats) -> None:
         """The earliest shipments fill the first lot."""

@@ -88,6 +88,7 @@ class Settings:
     season_error: Spread = 0.0
     setups: Setups = Setups.PER_ORDER
     set_up_for: str | None = None
+    setups_paid: Amount | None = None
 
     def __post_init__(self) -> None:
         refuse("Settings", vars(self), settings_faults(vars(self)))

@@ -68,7 +68,7 @@ def test_a_reply_finds_its_order_by_as_much_as_it_takes():
     assert agreed([ONE, DEARER], reply(ONE, asked=(APRIL, 9.5)), reply(DEARER)) == [100, 30]
     moved = read_export([LATER], Replies=[REPLY_HEADER, reply(ONE)])
     assert (field(moved, "agreed_quantity"), "another Requested date" in moved.warnings[0]) == ([100], True)
-    assert agreed([LATER], reply(ONE, "shipped")) == [None]
+    assert agreed([LATER], reply(ONE, "shipped")) == [None, 100]
     dates = {"Season start": MARCH, "Production end": MAY}
     undated = read_export([ONE[:4]], dates, Replies=[REPLY_HEADER, reply(ONE, "shipped")])
     assert (field(undated, "reply"), undated.warnings) == (["shipped"], ())
@@ -93,7 +93,7 @@ def test_a_reply_that_fits_no_one_order_is_a_fault(lines, replies, words):
 
 def test_a_shipped_order_may_leave_a_book_of_like_codes():
     shipped = reply(["C1307", "22065", *ONE[2:]], "shipped")
-    assert agreed([["C1308", "22065", *ONE[2:]], ["C1307", "22066", *ONE[2:]]], shipped) == [None, None]
+    assert agreed([["C1308", "22065", *ONE[2:]], ["C1307", "22066", *ONE[2:]]], shipped) == [None, None, 100]
 
 
 def test_wanted_quantity_counts_from_the_last_row():

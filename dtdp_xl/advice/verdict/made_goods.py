@@ -9,6 +9,8 @@ from dtdp_xl.advice.orders.standing import Standing
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.printing import list_names
 from dtdp_xl.model.problem import Problem
+from dtdp_xl.model.replies import Reply
+from dtdp_xl.model.settings import Setups
 
 _WAITING = (
     "made and overdue, but not on Shipments, so any penalty is counted up to Today. If the goods have left, enter the "
@@ -35,6 +37,8 @@ _STOCKED = "lost, but units that were made are taken to be in the product's Stoc
 def progress_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
     """Of the plan that is quoted."""
     done, now = problem.arrays.progress, problem.timeline.now
+    yield from _setup_warnings(problem)
+    yield from _lost_progress(problem)
     if not (plans and done.made.any()):
         return
     plan = next((plan for plan in plans if plan.contract is problem.settings.quote_under), plans[0])
@@ -62,6 +66,35 @@ def progress_warnings(problem: Problem, plans: Sequence[Plan]) -> Iterator[str]:
     ):
         if orders:
             yield f"{list_names(problem, orders)}: {words}."
+
+
+def _setup_warnings(problem: Problem) -> Iterator[str]:
+    done, typed = problem.arrays.progress, problem.settings.setups_paid
+    if typed is None and done.runs:
+        yield (
+            "The account counts one set-up for each product and line that has made units: "
+            f"{done.runs:,} so far, for {done.setups_paid.sum():,.2f}. If there were more runs or fewer, enter what "
+            "their set-ups cost in all as Set-ups paid, on Settings."
+        )
+    elif typed and problem.settings.setups is Setups.PER_ORDER:
+        yield "Set-ups paid is not used, since every order pays its own set-up. Set Set-ups to per run."
+    elif typed and not done.runs:
+        yield "Set-ups paid is not used, since no units of an accepted or lost order are made or shipped."
+
+
+def _lost_progress(problem: Problem) -> Iterator[str]:
+    """The new plan no longer shows the figures, so the warning gives them."""
+    shown = next(iter(problem.last_solved.plans.values())).orders if problem.last_solved else {}
+    fewer = [
+        f"{order.name} ({row.made:,.0f})"
+        for order, made in zip(problem.orders, problem.arrays.progress.made.tolist(), strict=True)
+        if shown and (row := shown.get(order.key)) and row.made > made and order.reply is not Reply.LOST
+    ]
+    if fewer:
+        yield (
+            f"The last plan had more Units made, and this one makes them again: {', '.join(fewer)}. If a paste has "
+            "wiped them, enter them under Units made on Replies, where they outlast the next one."
+        )
 
 
 def _costs_differ(problem: Problem, order: int) -> bool:

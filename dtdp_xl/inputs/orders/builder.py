@@ -1,7 +1,7 @@
 """The Orders sheet, row by row."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -63,11 +63,11 @@ class OrderBuilder:
         history: Mapping[tuple[str, str], Record],
         replies: Replies | None,
         shipments: Shipments | None,
-    ) -> list[Order]:
-        """Those of the orders that have no fault. `asked` has each by the index of its row."""
+    ) -> dict[int, Order]:
+        """Those of the orders that have no fault. Both here and in `asked`, each is under the index of its row."""
         shipment_rows = shipments.by_order(asked) if shipments else {}
         shipped = ShippedOrders(shipments, timeline, self._findings) if shipments and timeline else None
-        reply_rows = replies.by_order(asked, shipments.unmatched if shipments else {}) if replies else {}
+        reply_rows = replies.by_order(asked, shipments.units_by() if shipments else Counter()) if replies else {}
         qualifier_of = _qualifiers(asked, timeline) if timeline else {}
         orders = {}
         for index in asked:
@@ -100,7 +100,7 @@ class OrderBuilder:
         if timeline:
             self._warn_of_past_dates(orders, timeline)
         self._routes.report(self._rows)
-        return list(orders.values())
+        return orders
 
     def _add_demand(self, index: int, values: dict[str, Any], record: Record | None) -> None:
         if record and values.keys().isdisjoint(("distribution", "mean_demand", "order_quantity")):

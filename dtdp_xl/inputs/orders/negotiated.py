@@ -38,6 +38,8 @@ class OrderReplies:
             values["reply"] = REFUSED
             return
         last, values["quote"] = rows[-1], _quote(self._rows)
+        if made := [row.units_made for row in rows if row.units_made is not None]:
+            values.setdefault("units_made", made[-1])
         sold = [row for row in rows if row.terms and (row.reply in (*_FIRM, Reply.LOST) or row is last)]
         sold = [row for row in sold if row.reply is not Reply.DECLINED]
         self._last_terms = (sold[-1].terms, sold[-1].with_penalty) if sold else (on_orders, False)

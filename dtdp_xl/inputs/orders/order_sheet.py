@@ -1,6 +1,6 @@
 """The Orders sheet with the sheets that are joined to it, from its header to its orders."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.inputs.figures.fallbacks import read_fallbacks
@@ -8,6 +8,7 @@ from dtdp_xl.inputs.figures.order_columns import OrderColumns
 from dtdp_xl.inputs.figures.overrides import Overrides, scaled
 from dtdp_xl.inputs.orders.assumptions import assumptions, question_use, taken_from
 from dtdp_xl.inputs.orders.builder import OrderBuilder
+from dtdp_xl.inputs.orders.departed import DepartedOrders
 from dtdp_xl.inputs.orders.grouping import group_rows
 from dtdp_xl.inputs.orders.missing import label_of, missing_columns, refuse_unread
 from dtdp_xl.inputs.orders.routes import OrderRoutes
@@ -25,6 +26,7 @@ from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.sheets.season_curves import read_curves
 from dtdp_xl.inputs.sheets.settings import SettingsSheet
 from dtdp_xl.inputs.sheets.shipments import Shipments
+from dtdp_xl.inputs.table.column import Column
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import identity
@@ -58,6 +60,7 @@ class OrderSheet:
         self._table = self._find_table(sheets[ORDERS]) if ORDERS in sheets else None
         idle = _set_idle_quantities_aside(self._table, findings) if self._table else []
         own = {match.field.target for match in self._table.matches.values()} if self._table else set()
+        self._own_fields = own
         is_recent = bool(own & _OF_AN_EXPORT) or COLUMNS in sheets or settings.has_recent_labels
         # Whether the book could be one of a release that read no Products or Customers.
         self.may_have_strays = not is_recent
@@ -72,7 +75,7 @@ class OrderSheet:
         if self._table and self._rows:
             self._table.report_unused(findings, self._rows, idle)
         cells = self._table.columns(self._rows) if self._table and self._rows else {}
-        self._columns = self._typed = OrderColumns(cells, len(self._rows), self._setup, changes, findings, self._behind)
+        self._columns = self._typed = self._filled_in(cells, len(self._rows), findings)
         if changes.touch("market_price", "requested_date"):
             behind = [*self._behind[:-1], settings.assumed_as_typed]
             self._typed = OrderColumns(cells, len(self._rows), self._setup, Overrides(), findings.aside(), behind)
@@ -110,7 +113,12 @@ class OrderSheet:
         replies = Replies(tables[REPLIES], setup, lines, findings) if REPLIES in tables else None
         shipments = Shipments(tables[SHIPMENTS], setup, lines, findings) if SHIPMENTS in tables else None
         builder = OrderBuilder(self._rows, columns, routes, self._left_blank, findings)
-        orders = builder.build(asked, setup.timeline, curves, history, replies, shipments)
+        orders = list(builder.build(asked, setup.timeline, curves, history, replies, shipments).values())
+        if setup.timeline:
+            departed = DepartedOrders(self._own_fields, self._filled_in, self._routing, lines, setup.timeline)
+            if closed := departed.read(replies, shipments, orders, findings):
+                orders += closed
+                self._read_stock(order.product for order in closed if order.product)
         if builder.missing:
             self._refuse_missing(self._table.grid, builder.missing, set(columns.values))
         *joined, settings = self._behind
@@ -123,6 +131,9 @@ class OrderSheet:
         taken = taken_from(settings, columns, asked)
         self.assumptions, self.assumed = assumptions(taken, len(asked)), {column.field.target for column, _ in taken}
         return orders
+
+    def _filled_in(self, cells: dict[str, Column], count: int, findings: Findings) -> OrderColumns:
+        return OrderColumns(cells, count, self._setup, self._changes, findings, self._behind)
 
     def _find_table(self, grid: Grid) -> Table | None:
         """Past sales stand in for Mean demand, so beside them a Quantity is no guess to make in a book of prices."""
@@ -155,12 +166,12 @@ class OrderSheet:
         labels = [label_of(each.name, self._setup.dated, by_quantity) for each in ORDERS.fields if each.name in names]
         refuse_unread(grid, self._table, labels, self._findings)
 
-    def _read_stock(self) -> None:
+    def _read_stock(self, others: Iterable[str] = ()) -> None:
         """Stock and runs join a product's orders, so where either is in use its spellings are made one."""
         products = next((fallback for fallback in self._behind if fallback.sheet is PRODUCTS), None)
         typed, spellings = self._columns.of("product"), dict[str, str]()
         first = {name: spellings.setdefault(identity(name), name) for name in filter(is_given, dict.fromkeys(typed))}
-        self.stock = read_stock(products, spellings.values(), self._changes, self._findings)
+        self.stock = read_stock(products, dict.fromkeys([*spellings.values(), *others]), self._changes, self._findings)
         if self.stock or (self._setup.settings and self._setup.settings.setups is Setups.PER_RUN):
             typed[:] = [first.get(name, name) for name in typed]
 

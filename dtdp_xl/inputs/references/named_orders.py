@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Container, Iterable, Mapping, Sequence
+from copy import copy
+from typing import Any, Self
 
 from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.references.siblings import NAME_FIELDS, Asked, match_rows
@@ -15,7 +16,10 @@ from dtdp_xl.inputs.text.names import identity, nearest, words
 
 
 class RowsAboutOrders:
-    """Such a sheet's values by field. A row's `index` is its place among the `rows` that are read."""
+    """Such a sheet's values by field. A row's `index` is its place among the `rows` that are read.
+
+    Once they are matched, `strangers` has the indices of those that are for no order on Orders, by what they name.
+    """
 
     def __init__(self, table: Table, rows: list[int], setup: Setup, findings: Findings) -> None:
         self._table, self._rows, self._timeline, self._findings = table, rows, setup.timeline, findings
@@ -23,16 +27,32 @@ class RowsAboutOrders:
         self._values: dict[str, list[Any]] = {
             field.name: self._read(self._columns.get(field.name), setup) for field in table.sheet.fields
         }
+        self.strangers: dict[Asked, list[int]] = {}
+        self._found: dict[int, list[int]] = {}
+        self._only: Container[int] = range(len(rows))
+        self._counted: set[int] = set()
 
-    def _match(
-        self, orders: Mapping[int, Asked], is_closed: Mapping[int, bool]
-    ) -> tuple[dict[int, list[int]], dict[Asked, list[int]]]:
-        """The indices in `is_closed`, top down: by their order's number, and by name where they match none."""
+    def only(self, groups: Iterable[Iterable[int]], findings: Findings) -> Self:
+        """The sheet with these groups of rows alone, to be matched with other orders."""
+        part = copy(self)
+        part._only, part._findings = {index for indices in groups for index in indices}, findings
+        return part
+
+    def count(self, part: Self, orders: Iterable[int]) -> None:
+        """The rows that `part` matched with these orders are used after all."""
+        self._counted = {index for number in orders for index in part._found.get(number, ())}
+
+    def cells_of(self, indices: Sequence[int], names: Iterable[str]) -> dict[str, Column]:
+        columns = self._table.columns([self._rows[index] for index in indices])
+        return {name: columns[name] for name in names if name in columns}
+
+    def _match(self, orders: Mapping[int, Asked], is_closed: Mapping[int, bool]) -> dict[int, list[int]]:
+        """The indices in `is_closed`, top down, by their order's number."""
         places: dict[tuple[str, ...], list[int]] = defaultdict(list)
         for number, order in orders.items() if is_closed else ():
             for spelling in (*_spellings(order.name), *_short_spellings(order.name)):
                 places[spelling].append(number)
-        named = {index: asked for index in is_closed if (asked := self._asked(index))}
+        named = {index: asked for index in is_closed if index in self._only and (asked := self._asked(index))}
         namesakes = [
             next((places[each] for each in self._ways_to_name(name) if each in places), [])
             for name, _, _ in named.values()
@@ -49,7 +69,8 @@ class RowsAboutOrders:
             else:
                 strangers[asked._replace(name=tuple(map(identity, asked.name)))].append(index)
         # An order whose own row is at fault may be the one that is meant.
-        return found, strangers if all(order.name[0] for order in orders.values()) else {}
+        self._found, self.strangers = found, strangers if all(order.name[0] for order in orders.values()) else {}
+        return found
 
     def _ways_to_name(self, name: tuple[str, ...]) -> list[tuple[str, ...]]:
         """The surest first. A blank under Product may be meant, so only an Order ID makes up for it."""

@@ -54,6 +54,9 @@ REPLIES = Sheet("Replies", "Quote replies, Yanıtlar", (
           "Quantity"),
     replace(ORDERS["made_on"], help="The line that had made some of the order by the time of the quote.",
             default="Line"),
+    Field("units_made", "Units made", Kind.WHOLE,
+          "As on Orders, where that is blank. Here it outlasts the pasting of a new export.",
+          "that of the order's previous row"),
 ))
 SHIPMENTS = Sheet("Shipments", "Sevkiyatlar", (
     *(REPLIES[name] for name in ("retailer", "product", "order_id")),

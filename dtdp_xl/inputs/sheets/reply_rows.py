@@ -1,5 +1,6 @@
 """The Replies sheet: the quotes that were sent, and what came back."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,10 +12,11 @@ from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, near_names
 from dtdp_xl.inputs.references.siblings import Asked
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, rows_named
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.table.total_words import is_total_in_any_language
 from dtdp_xl.inputs.text.parse import describe, is_blank
+from dtdp_xl.limits import MAX_NUMBER
 from dtdp_xl.model.faults import type_faults
 from dtdp_xl.model.replies import Quote, Reply, Terms
 from dtdp_xl.model.settings import Contract
@@ -34,6 +36,7 @@ class ReplyRow:
     is_refused: bool
     quote: Quote = field(default_factory=Quote)
     wanted_quantity: int | None = None
+    units_made: int | None = None
 
 
 def reply_rows(table: Table, findings: Findings) -> list[int]:
@@ -52,32 +55,32 @@ def reply_rows(table: Table, findings: Findings) -> list[int]:
 
 
 class Replies(RowsAboutOrders):
-    """The sheet's rows, by the order that each is for."""
+    """The sheet's rows, by the order that each is for. `closed` has the strangers that are shipped or lost."""
 
     def __init__(self, table: Table, setup: Setup, lines: LineNames, findings: Findings) -> None:
         is_usable = table.has_columns(findings, "retailer", "reply")
         super().__init__(table, reply_rows(table, findings) if is_usable else [], setup, findings)
         table.report_unused(findings, self._rows)
-        self._lines = lines
+        self._lines, self.closed = lines, dict[Asked, list[int]]()
+        self.shipped_strangers: list[Asked] = []
+        self._idle: list[int] = []
         self._read_rows = [self._row(index) for index in range(len(self._rows))]
 
-    def by_order(self, orders: Mapping[int, Asked], gone: Mapping[tuple[str, ...], int]) -> dict[int, list[ReplyRow]]:
-        """Each order's rows, top down, under its number in `orders`. `gone` has units shipped to no order, by name."""
-        is_closed = {row.index: row.reply in (Reply.SHIPPED, Reply.LOST) for row in self._read_rows}
-        found, strangers = self._match(orders, is_closed)
+    def by_order(self, orders: Mapping[int, Asked], shipped: Counter[Any]) -> dict[int, list[ReplyRow]]:
+        """Each order's rows, top down, under its number in `orders`. `shipped` is as `Shipments.units_by` gives it."""
+        found = self._match(orders, {row.index: row.reply in (Reply.SHIPPED, Reply.LOST) for row in self._read_rows})
         for number, (*_, last) in found.items():
-            if orders[number].date is not None and self._values["requested_date"][last] not in (
-                None,
-                orders[number].date,
-            ):
-                message = "This order now has another Requested date on Orders. The row is still taken for it."
-                self._findings.warn(self._columns["requested_date"].place(last), message)
-        last_rows = {asked: self._read_rows[indices[-1]] for asked, indices in strangers.items()}
-        for asked, row in last_rows.items():
-            if row.terms and row.terms.quantity and gone.get(asked.name, 0) >= row.terms.quantity:
-                last_rows[asked] = replace(row, reply=Reply.SHIPPED)
-        self._report(last_rows, [order for number, order in orders.items() if number not in found])
+            if None not in (dates := {orders[number].date, self._values["requested_date"][last]}) and len(dates) > 1:
+                self._question_date(self._read_rows[last], shipped[number])
+        self._sort_strangers(shipped, [order for number, order in orders.items() if number not in found])
         return {number: [self._read_rows[index] for index in indices] for number, indices in found.items()}
+
+    def report_strangers(self, cure: str) -> None:
+        """Of the rows for no order that are not counted."""
+        if idle := [index for index in self._idle if index not in self._counted]:
+            rows = rows_named([self._rows[index] for index in idle])
+            message = f"No order on Orders matches {rows}, so that reply is not used. {cure}."
+            self._findings.warn(self._columns["reply"].place(idle[0]), message)
 
     def expect(self, name: str, row: ReplyRow, expected: str) -> None:
         self._expect(name, row.index, expected)
@@ -89,11 +92,14 @@ class Replies(RowsAboutOrders):
         values = {name: column[index] for name, column in self._values.items()}
         if values["retailer"] is None:
             self._expect("retailer", index, "a name")
+        if is_given(made := values["units_made"]) and (made % 1 or not 0 <= made <= MAX_NUMBER):
+            self._expect("units_made", index, "a whole number of units, 0 or more")
+            values["units_made"] = REFUSED
         if REFUSED in values.values():
             return ReplyRow(index, None, None, False, is_refused=True)
         reply = Reply(values["reply"]) if values["reply"] else Reply.HELD
         with_penalty, quote = values["contract"] is Contract.FWPT, self._quote(index, reply, values)
-        row = ReplyRow(index, reply, None, with_penalty, False, quote, values["wanted_quantity"])
+        row = ReplyRow(index, reply, None, with_penalty, False, quote, values["wanted_quantity"], values["units_made"])
         is_bare = all(values[name] is None for name in _TERMS)
         has_lapsed = reply is Reply.HELD and self._has_lapsed(quote.valid_until)
         if has_lapsed or reply is Reply.LOST:
@@ -123,26 +129,48 @@ class Replies(RowsAboutOrders):
     def _has_lapsed(self, valid_until: float | None) -> bool:
         return valid_until is not None and self._timeline is not None and self._timeline.planning_date > valid_until
 
-    def _report(self, strangers: Mapping[Asked, ReplyRow], unanswered: Sequence[Asked]) -> None:
-        """Of rows for no order. A promise must not vanish, nor a shipped order return, through a new spelling."""
-        last_rows = []
+    def _question_date(self, row: ReplyRow, shipped: int) -> None:
+        if _is_filled(row, shipped):
+            expected = (
+                "the one on Orders, since Shipments would close that order. If it is a new one, set this reply to "
+                "shipped, and give the rows on Shipments their Requested date"
+            )
+            self.expect("requested_date", row, expected)
+        else:
+            message = "This order now has another Requested date on Orders. The row is still taken for it."
+            self._findings.warn(self._columns["requested_date"].place(row.index), message)
+
+    def _sort_strangers(self, shipped: Counter[Any], unanswered: Sequence[Asked]) -> None:
+        """A promise must not vanish, nor a shipped order return, through a new spelling."""
+        strangers, namesakes = dict(self.strangers), Counter(asked.name for asked in self.strangers)
+        for asked in self.strangers:
+            # A row that gives only the names goes on with the story of their one order.
+            if namesakes[asked.name] == 2 and asked != (bare := Asked(asked.name)) and bare in strangers:
+                strangers[asked] = sorted(strangers[asked] + strangers.pop(bare))
+        self.closed, self.shipped_strangers, self._idle = {}, [], []
         for asked, near in near_names(strangers, unanswered).items():
-            row = strangers[asked]
-            hint = f" Orders has {describe(near)}, which has no reply" if near else ""
-            if row.reply in (Reply.HELD, Reply.ACCEPTED, Reply.COUNTER):
+            rows = [self._read_rows[index] for index in strangers[asked]]
+            row, hint = rows[-1], f" Orders has {describe(near)}, which has no reply" if near else ""
+            reply = Reply.SHIPPED if _is_filled(row, shipped[asked.name]) else row.reply
+            if reply in (Reply.HELD, Reply.ACCEPTED, Reply.COUNTER):
                 parts = "a retailer, product and Order ID" if asked[1:] == (None, None) else "names, a date and a price"
                 cure = "spell it as there, put the order back, or set the reply to lost or shipped"
                 self.expect("retailer", row, f"{parts} that are on Orders: {cure}{'.' * bool(near)}{hint}")
-            elif row.reply is Reply.SHIPPED and near:
+            elif reply is Reply.SHIPPED and near:
                 cure = "If that is this order, spell it so here, or it would be quoted again. If not, delete this row"
                 self.expect("retailer", row, f"an order that is on Orders.{hint}. {cure}")
-            else:
-                last_rows.append(row)
-        # A quote that is marked lost may outlive its order. A bare "lost" was typed by hand, for an order on Orders.
-        mistyped = [row for row in last_rows if row.reply is Reply.LOST and self._values["price"][row.index] is None]
-        if idle := [row for row in last_rows if row.reply in (Reply.SHIPPED, Reply.DECLINED) or row in mistyped]:
-            rows = rows_named([self._rows[row.index] for row in idle])
-            self._findings.warn(self.place(idle[0]), f"No order on Orders matches {rows}, so that reply is not used.")
+            elif reply:
+                if reply is not Reply.DECLINED and not near:
+                    self.closed[asked] = strangers[asked]
+                self.shipped_strangers += [asked] * (reply is Reply.SHIPPED)
+                # A quote that is marked lost may outlive its order. A bare "lost" was meant for an order on Orders.
+                was_quoted = any(self._values["price"][each.index] is not None for each in rows)
+                if reply is not Reply.LOST or not was_quoted or any(each.units_made for each in rows):
+                    self._idle.append(row.index)
+
+
+def _is_filled(row: ReplyRow, shipped: int) -> bool:
+    return bool(row.terms and row.terms.quantity and shipped >= row.terms.quantity)
 
 
 def _faults(reply: Reply, values: dict[str, Any]) -> list[tuple[str, str]]:

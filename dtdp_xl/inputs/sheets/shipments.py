@@ -1,6 +1,7 @@
 """The Shipments sheet: what has left the plant, as typed or as a delivery export has it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from dtdp_xl.inputs.figures.setup import Setup
@@ -31,13 +32,12 @@ _UNUSABLE: tuple[tuple[str, Callable[[Any], bool], str, str], ...] = (
 
 
 class Shipments(RowsAboutOrders):
-    """`unmatched` has the units of the rows that are for no order, by name."""
+    """The sheet's rows, by the order that each is for."""
 
     def __init__(self, table: Table, setup: Setup, lines: LineNames, findings: Findings) -> None:
         super().__init__(table, _shipment_rows(table, findings), setup, findings)
         if self._rows:
             table.report_unused(findings, self._rows)
-        self.unmatched: dict[tuple[str, ...], int] = {}
         self._lines, usable = lines, self._usable(skip=setup.skips_unusable_rows)
         if not lines.names and any(self._values["line"]):
             findings.warn(self._columns["line"].header, "Line is not used, since the plant has no named lines.")
@@ -45,18 +45,35 @@ class Shipments(RowsAboutOrders):
 
     def by_order(self, orders: Mapping[int, Asked]) -> dict[int, dict[int, Shipment]]:
         """Each order's shipments by their index, under its number in `orders`."""
-        found, strangers = self._match(orders, dict.fromkeys(self._shipments, True))
-        for asked, near in near_names(strangers, orders.values()).items():
-            units = sum(self._shipments[index].quantity for index in strangers[asked])
-            self.unmatched[asked.name] = self.unmatched.get(asked.name, 0) + units
+        found = self._match(orders, dict.fromkeys(self._shipments, True))
+        for asked, near in near_names(self.strangers, orders.values()).items():
             if near:
                 cure = "If that is this order, spell it so here, or it would be made again. If not, delete this row"
-                self._expect("retailer", strangers[asked][0], f"an order on Orders, which has {describe(near)}. {cure}")
-        if idle := sorted(index for indices in strangers.values() for index in indices):
-            message = f"No order on Orders matches {self._named(idle)}, so those goods are not in the account."
-            self._findings.warn(self.place("retailer", idle[0]), message)
+                expected = f"an order on Orders, which has {describe(near)}. {cure}"
+                self._expect("retailer", self.strangers[asked][0], expected)
         self._question_dates(sorted(index for indices in found.values() for index in indices))
         return {number: {index: self._shipments[index] for index in indices} for number, indices in found.items()}
+
+    def units_by(self) -> Counter[int | tuple[str, ...]]:
+        """The units that have left: by their order's number, or by its names if it is not on Orders."""
+        units = Counter[int | tuple[str, ...]]()
+        for number, indices in self._found.items():
+            units[number] = sum(self._shipments[index].quantity for index in indices)
+        for asked, indices in self.strangers.items():
+            units[asked.name] += sum(self._shipments[index].quantity for index in indices)
+        return units
+
+    def report_strangers(self, shipped: Iterable[Asked], cure: str) -> None:
+        """Of rows that are not counted, and those that could as well be for a `shipped` order that has left Orders."""
+        if idle := sorted({index for indices in self.strangers.values() for index in indices} - self._counted):
+            message = f"No order on Orders matches {self._named(idle)}, so those goods are not in the account. {cure}."
+            self._findings.warn(self.place("retailer", idle[0]), message)
+        names = {asked.name for asked in shipped}
+        for index in (index for indices in self._found.values() for index in indices) if names else ():
+            asked = self._asked(index)
+            if asked and asked[1:] == (None, None) and tuple(map(identity, asked.name)) in names:
+                expected = "one order, but a shipped one on Replies has these names too: give its Requested date"
+                self._expect("retailer", index, expected)
 
     def expect(self, name: str, index: int, expected: str) -> None:
         self._expect(name, index, expected)
