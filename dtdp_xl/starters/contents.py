@@ -46,7 +46,7 @@ _FOR_ALL_ORDERS = dict.fromkeys(
 _DATED_SETTINGS = {
     **_DATES,
     **{"due_dates": "weekly", "due_on_working_days": "yes", "hours_per_day": 8, "working_days": "Mon-Fri"},
-    **{"setups": "per run", "set_up_for": None},
+    **{"setups": "per run", "set_up_for": None, "setups_paid": None},
     **{"demand_error": 0.2, "season_error": 0.05, "retail_price_error": 0.05, "waiting_error": 0.2},
     **{"lateness": "calendar days", "split_delivery": "no", "second_delivery_cost": 0},
     **{"retailer_gain": 0, "charge_missed_demand": "no", "pricing": "best", "price_step": 0.01},

@@ -27,7 +27,7 @@ from dtdp_xl.model.timeline import DueDates, Timeline, day_number, timeline_faul
 
 TIMES = ("production_start", "season_start", "production_end", "season_end")
 
-_RECENT = ("setups", "set_up_for", "season_error", "skip_unusable_rows")
+_RECENT = ("setups", "set_up_for", "setups_paid", "season_error", "skip_unusable_rows")
 _CALENDAR = ("hours_per_day", "working_days")
 _RHYTHMS = {"daily": "daily", "everyday": "daily", "weekly": "weekly", "everyweek": "weekly"}
 _DEFAULTS = vars(Settings()) | {"hours_per_day": Calendar().hours_per_day}
