@@ -6,6 +6,7 @@ Each task runs at two sizes, to show that time grows linearly.
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import repeat
 from pathlib import Path
@@ -13,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from benchmarks.measure import run_command
 from dtdp_xl.books.file.book import read_grids, write_pages
-from dtdp_xl.cells.page import Area, Page, Style
+from dtdp_xl.cells.page import Area, NewRows, Page, Style
 from dtdp_xl.report.layout import HEADER, HIGHLIGHT, MONEY, TableColumn, add_note, add_row, add_title, table_page
 
 _SHEET = "xl/worksheets/sheet1.xml"
@@ -71,6 +72,14 @@ def read_table(path: Path, rows: int) -> str:
     return seconds(read_grids, path)
 
 
+def add_rows(path: Path, rows: int) -> str:
+    """As Send quotes does, under one row whose formats they take."""
+    page = table("Replies", rows + 1, 6)
+    write_pages([replace(page, rows=page.rows[:4], styles=table("Replies", 1, 6).styles, is_addition=True)], path)
+    new_rows = NewRows(Area(4, 0, rows + 3, 7), 3, frozenset(range(8)))
+    return seconds(write_pages, [Page("Replies", page.rows, is_addition=True, new_rows=new_rows)], path, path)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "book.xlsx")
@@ -78,6 +87,7 @@ def main() -> None:
             ("Write a Plan of 16 columns", 50_000, lambda n: seconds(write_pages, [table("Plan", n, 14)], path)),
             ("Write a Menu of 10 columns", 100_000, lambda n: seconds(write_pages, [table("Menu", n, 8)], path)),
             ("Write quote blocks", 10_000, lambda n: seconds(write_pages, [quotes(n)], path)),
+            ("Add rows of 8 columns to a list", 15_000, lambda n: add_rows(path, n)),
             ("Read orders of 12 columns", 50_000, lambda n: read_table(path, n)),
             ("Read formatted empty rows", 1_000_000, lambda n: seconds(read_grids, book_of_rows(path, empty_rows(n)))),
         ]
