@@ -46,11 +46,10 @@ def test_an_independent_reader_finds_our_source(addins, hosts, system):
     assert addin_bytes(hosts[system]) == addins[system].read_bytes()
 
 
-@both
-def test_passes_the_static_check(addins, system):
+def test_both_pass_the_static_check(addins):
     # xlwings' own module has no Option Explicit.
     options = ["--fail-level", "warning", "--ignore", "option-explicit-missing"]
-    outcome = subprocess.run([sys.executable, "-m", "pyvbaanalysis", *options, addins[system]], capture_output=True)
+    outcome = subprocess.run([sys.executable, "-m", "pyvbaanalysis", *options, *addins.values()], capture_output=True)
     assert outcome.returncode == 0, outcome.stdout.decode()
 
 

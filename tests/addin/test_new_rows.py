@@ -102,7 +102,13 @@ def test_rows_made_ready_and_a_list_at_the_side_stay_where_they_are(solved, send
     assert column(sheet, "J")[1:] == [f'=IF(C{n}="","",C{n}*E{n}/SUM(E$2:E{n}))' for n in range(2, 9)]
 
 
-@pytest.mark.parametrize(("total_row", "ends_in"), [(4, 7), (5, 8), (7, 8), (8, 8), (20, 20)])
+@pytest.mark.parametrize(
+    ("send", "total_row", "ends_in"),
+    # Where the rows go is one rule for all adapters, so the others need only show that they follow it.
+    [("file", *rows) for rows in ((4, 7), (5, 8), (7, 8), (8, 8), (20, 20))]
+    + [(other, *rows) for other in ("openpyxl", "win32", "darwin") for rows in ((5, 8), (20, 20))],
+    indirect=["send"],
+)
 def test_a_total_goes_down_as_far_as_it_must_and_takes_the_new_rows_in(solved, send, total_row, ends_in):
     def prepare(book, sheet):
         sheet.write_row(total_row - 1, 0, ["Ergebnis", None, None, None])

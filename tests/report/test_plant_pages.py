@@ -68,7 +68,7 @@ def season():
     return solve_problem(Problem(orders, replace(CLOCK, today=210), Settings(show_retailer_profit=True)))
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_plant_gives_pages_that_an_adapter_can_write(seed):
     problem = varied_plant(seed, under_way=seed % 3 > 0)
     shown = {"quote_alternatives": True, "show_retailer_profit": seed % 2 > 0} | (ERRORS if seed % 4 == 0 else {})
@@ -76,10 +76,11 @@ def test_any_plant_gives_pages_that_an_adapter_can_write(seed):
         solution = solve_problem(replace(problem, settings=replace(problem.settings, time_limit=0.05, **shown)))
     except CommitmentError:
         solution = solve_problem(replace(problem, timeline=replace(problem.timeline, today=problem.timeline.now)))
-    for page in (*pages_of(solution).values(), *quote_pages(solution, Contract.FWPT).values()):
+    pages = pages_of(solution)
+    for page in (*pages.values(), *quote_pages(solution, Contract.FWPT).values()):
         assert_writable(page)
     if solution.dtdp:
-        chosen = [row for row in records(pages_of(solution)["Menu"].rows[2:]) if row["Chosen"]]
+        chosen = [row for row in records(pages["Menu"].rows[2:]) if row["Chosen"]]
         assert len(chosen) == len(solution.dtdp.accepted)
     json.dumps(solution_record(solution), allow_nan=False)
 

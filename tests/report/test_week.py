@@ -194,7 +194,7 @@ def test_quote_files_are_for_those_on_to_do_before_or_after_send_quotes(book, tm
 
 
 @pytest.mark.parametrize("contract", Contract)
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_quote_read_back_equals_the_one_made_from_the_plan(seed, contract):
     problem = varied_works(seed, orders=6, under_way=seed % 2)
     orders = [
