@@ -127,6 +127,8 @@ def account_figures(plans: Sequence[Plan], plan: Plan) -> Iterator[Figure]:
     yield Figure("Penalties paid so far (taken off Earned)", account.penalties_paid, MONEY)
     if any(each.account.written_off for each in plans):
         yield Figure("Made for lost orders (taken off Earned)", account.written_off, MONEY)
+    if any(each.account.setups_paid for each in plans):
+        yield Figure("Set-ups of runs made (taken off Earned)", account.setups_paid, MONEY)
 
 
 def _count_later(problem: Problem, plan: Plan) -> int:

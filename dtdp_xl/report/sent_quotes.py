@@ -23,7 +23,7 @@ from dtdp_xl.report.wording import Units, price_format, say_count
 
 _ALWAYS = ("retailer", "product", "price", "due", "quantity", "valid_until", "reply", "reference")
 # The columns that the planner fills in.
-_ANSWERS = ("reply", "wanted_quantity")
+_ANSWERS = ("reply", "wanted_quantity", "units_made")
 _CENTRED = ("contract", "line", "reference", "made_on")
 _TO_FILL_IN = Style(fill="FFF8DC", align="center")
 # On a new sheet the list of replies also covers rows that the planner adds.
@@ -50,7 +50,7 @@ def record_quotes(grids: Sequence[Grid], problem: Problem, contract: Contract | 
         )
     values = [_row(problem, offer) for offer in offers]
     # A sheet that the planner has laid out gets no column that it can do without.
-    always = _ALWAYS if grid and grid.rows else (*_ALWAYS, "wanted_quantity")
+    always = _ALWAYS if grid and grid.rows else (*_ALWAYS, *_ANSWERS)
     columns = {field: [row.get(field.name) for row in values] for field in REPLIES.fields}
     needed = [field for field, cells in columns.items() if field.name in always or set(cells) - {None, ""}]
     page = _page(grid, {field: _column(problem, field, columns[field]) for field in needed})

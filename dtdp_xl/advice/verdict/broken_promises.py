@@ -30,7 +30,7 @@ def promise_warnings(
     if contracts_of and (idle := _not_recorded(problem)):
         yield (
             f"{list_names(problem, idle)}: the last plan had finished these by Today, but nothing is recorded as made. "
-            "If that work was done, enter it as Units made on Orders, or on Shipments."
+            "If that work was done, enter it as Units made on Replies, or on Shipments."
         )
 
 
