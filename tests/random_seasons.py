@@ -3,19 +3,19 @@
 `python -m tests.random_seasons FIRST LAST` plays those seeds, and prints the ones that fail.
 """
 
-import copy
 import math
 import random
 import sys
 import threading
 import traceback
+import warnings
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
 
-from dtdp_xl import Contract, InputError, read_book, record_quotes, write_book
+from dtdp_xl import Contract, InputError, read_book, record_quotes, solve_problem, write_book
 from dtdp_xl.planning.planner import plan_contracts
 from tests.plants import pays_penalty, recount, shops_of
 
@@ -23,7 +23,7 @@ START, PRODUCTION_DAYS = datetime(2027, 3, 1), 20
 COSTS = ("Holding cost", "Tardiness cost", "Transit days", "Case pack")
 EXPORT_COLUMNS = (
     *("Retailer", "Product", "Order ID", "Retail price", "Market price", "Order quantity", "Mean demand", "CV"),
-    *("Requested date", "Earliest start", "Split delivery"),
+    *("Requested date", "Earliest start", "Split delivery", "Sell by", "Must accept", "Line"),
 )
 ORDER_COLUMNS = (*EXPORT_COLUMNS, *COSTS, "Units made", "Made on")
 NAMES = ORDER_COLUMNS[:3]
@@ -58,18 +58,19 @@ def by_name(solution):
 
 
 def promises_missed(solution):
-    """From the most to the least pressing: agreed terms, held quotes, and broken promises that are left out."""
+    """From the most to the least pressing: agreed terms, held quotes, Must accept, and agreed terms left out."""
     orders, plan = solution.problem.orders, solution.quoted
     broken = {promise.order for promise in plan.broken_promises}
+    agreed = {number for number in broken if orders[number].is_agreed}
     held = sum(orders[number].reply == "held" for number in broken)
-    return len(broken) - held, held, len(broken - {each.order for each in plan.accepted})
+    return len(agreed) - held, held, len(broken - agreed), len(agreed - {each.order for each in plan.accepted})
 
 
 def still_fits(earlier, problem):
     """Whether every promise is in time on the earlier plan's lines, in its sequence and with its stock."""
     shops, orders = shops_of(problem), {order.key: order for order in problem.orders if order.is_committed}
     planned = {earlier.problem.orders[each.order].key: each for each in earlier.quoted.accepted}
-    if not orders.keys() <= planned.keys():
+    if not all(key in planned and order.is_agreed for key, order in orders.items()):
         return False
     jobs, stock = defaultdict(list), Counter(problem.stock)
     for key, order in orders.items():
@@ -114,6 +115,7 @@ class Season:
             for product in "PQ"
             for line in self.lines
         }
+        self.set_up_for = {line: rng.choice([None, None, *"PQ"]) for line in self.lines}
         self.stock = {product: rng.randint(1, 12) * (rng.random() < 0.2) for product in "PQ"}
         self.orders, self.shipments, self.calendar, self.replies = [], [], [], []
         self.round_days = rng.choice([5, 7, 10, 10])
@@ -139,6 +141,9 @@ class Season:
             ("Requested date", 0.6 + self.today, day(self.today + rng.randint(3, 14))),
             ("Earliest start", 0.15, day(self.today + rng.randint(1, 4))),
             ("Split delivery", 0.3, "yes"),
+            ("Sell by", 0.1, day(rng.randint(40, 60))),
+            ("Must accept", 0.08, "yes"),
+            ("Line", 0.1, rng.choice(self.lines)),
         ):
             order[title] = value if rng.random() < chance else None
         self.orders.append(order)
@@ -147,7 +152,11 @@ class Season:
         calendar = table(self.calendar, ("Date", "Hours", "Line"))
         products = [["Product", "Stock"], *map(list, self.stock.items())]
         inputs = {"Orders": table(self.orders, ORDER_COLUMNS), "Settings": self.settings | {"Today": day(self.today)}}
-        inputs |= {"Lines": [["Line"], *([line] for line in self.lines)], "Calendar": calendar, "Products": products}
+        inputs |= {
+            "Lines": [["Line", "Set up for"], *map(list, self.set_up_for.items())],
+            "Calendar": calendar,
+            "Products": products,
+        }
         inputs |= {"Routing": table(self.routes.values(), self.routes["P", "A"])}
         if self.knows_setups:
             inputs["Settings"]["Set-ups paid"] = self.setups_paid
@@ -182,7 +191,10 @@ class Season:
         return self.planned(read_book(book))
 
     def planned(self, problem):
-        solution = plan_contracts(problem, [Contract(self.contract)], None, threading.Event())
+        """With no advice, which is quicker."""
+        return self.counted(plan_contracts(problem, [Contract(self.contract)], None, threading.Event()))
+
+    def counted(self, solution):
         assert solution.quoted.profit == pytest.approx(recount(solution.problem, solution.quoted), abs=1e-6)
         return solution
 
@@ -198,7 +210,7 @@ class Season:
 
     def check_and_solve(self):
         before = self.sheets()
-        solution = self.solved(before)
+        solution = self.counted(solve_problem(read_book(before), [self.contract]))
         self.book = dict(before)
         write_book(solution, self.book)
         assert by_name(self.solved(self.book)) == by_name(solution), "solving again changed the plan"
@@ -241,7 +253,8 @@ class Season:
 
     def check_more(self, book, solution):
         """More hours, more stock or leave to split."""
-        book, more = copy.deepcopy(book), self.rng.choice(["hours", "hours", "stock", "splits"])
+        book = book | {title: [list(row) for row in book[title]] for title in ("Orders", "Products", "Calendar")}
+        more = self.rng.choice(["hours", "hours", "stock", "splits"])
         # By machine time, overtime while an order waits for its materials counts as lateness.
         waits = any((order["Earliest start"] or START) > day(self.today) for order in self.orders)
         if more == "hours" and not (waits and self.settings["Lateness"] == "machine time"):
@@ -329,6 +342,7 @@ class Season:
         if units > 0:
             self.stock[order.product] -= min(planned.from_stock, units)
             self.made[name] += [planned.line] * units
+            self.set_up_for[planned.line] = order.product
             self.setups_paid += self.routes[order.product, planned.line]["Set-up cost"]
             typed["Units made"], typed["Made on"] = len(self.made[name]), planned.line
 
@@ -393,6 +407,7 @@ class Season:
 
 if __name__ == "__main__":
     seen = Counter()
+    warnings.simplefilter("error", RuntimeWarning)
     for seed in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
         try:
             seen += Season(seed).play() + Counter(seasons=1)

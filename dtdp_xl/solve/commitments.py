@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtdp_xl.model.arrays import Floats, Ints, first_of_each
+from dtdp_xl.model.arrays import Floats, Ints, best_rows, first_of_each
 from dtdp_xl.model.settings import Method
 from dtdp_xl.solve.backends import Backend
 from dtdp_xl.solve.common.control import Clock, Effort
@@ -35,18 +35,28 @@ def plain_fit(workload: Workload, hints: Iterable[Answer] = ()) -> Answer | None
     return plan if workload.profit(plan) > -np.inf else None
 
 
-def heaviest(workload: Workload, weight: Floats, clock: Clock) -> Answer:
-    """The plan of commitments whose options have the most `weight`, a whole number each, and a bound on that."""
+def heaviest(workload: Workload, weight: Floats, clock: Clock, hints: Iterable[Answer] = ()) -> Answer:
+    """The plan of commitments whose options have the most `weight`, a whole number each, and a bound on that.
+
+    It is the first of the valid `hints` that no plan is found to beat.
+    """
+
+    def weight_of(answer: Answer) -> float:
+        return float(weight[np.unique(answer.sequence)].sum())
+
+    valid = [hint for hint in hints if workload.profit(hint) > -np.inf]
+    hint, everything = max([*valid, Answer()], key=weight_of), weight[best_rows(workload.options.order, weight)].sum()
+    if weight_of(hint) == everything:
+        return hint._replace(bound=everything)
     rows = _lenient_rows(workload, weight)
-    if not len(rows):
-        return Answer(bound=0.0)
     part = _bare(workload, rows, weight[rows])
     part = replace(part, is_committed=np.zeros_like(part.is_committed))
     # HiGHS is the better tool for packing lines, and the search for sequences.
     is_sequenced = part.options.has_changeovers or part.options.release.any()
     effort = Effort(clock, gap=0.5 / weight[rows].sum())
     answer = Backend(Method.SEARCH if is_sequenced else Method.MODEL_3).solve(part, Answer(), effort)
-    return Answer(rows[answer.sequence], np.floor(answer.bound + 1e-6), from_stock=answer.from_stock)
+    found = Answer(rows[answer.sequence], from_stock=answer.from_stock)
+    return max([*valid, found], key=weight_of)._replace(bound=np.floor(answer.bound + 1e-6))
 
 
 def nearest_miss(workload: Workload, partial: Answer, clock: Clock) -> Overrun | Answer:

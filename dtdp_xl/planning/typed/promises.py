@@ -221,10 +221,8 @@ def keeping_most_promises(posed: MenuWorkload, value: Floats, clock: Clock) -> M
     weight = _weights(aims)
     posed = replace(posed, workload=workload, menu_row=menu_row)
     free = replace(workload, is_committed=np.zeros_like(is_bare))
-    most = heaviest(free, weight, clock)
     quoted = quoted_plans(BreakingWorkload(**vars(posed), weight=weight, are_late=is_late, is_fewest=False))
-    valid = [answer._replace(bound=most.bound) for answer in quoted if free.profit(answer) > -np.inf]
-    most = max([*valid, most], key=lambda answer: weight[np.unique(answer.sequence)].sum())
+    most = heaviest(free, weight, clock, quoted)
     rows = np.unique(most.sequence)
 
     # An aim that is met in full stays so, and needs no bonus.
