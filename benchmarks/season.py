@@ -1,12 +1,14 @@
 """A season in progress: what a second round of quotes recovers, and how good a walk-away price is."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
-from benchmarks.random_books import random_problem
+from benchmarks.random_books import random_problem, random_runs
 from dtdp_xl import CommitmentError, Order, Plan, PlannedOrder, Problem, Terms, solve_problem
 from dtdp_xl.advice.time_value.walk_away import walk_away_prices
 from dtdp_xl.model.prospects import prospects
@@ -14,6 +16,11 @@ from dtdp_xl.model.prospects import prospects
 ERRORS = {"demand_error": 0.2, "retail_price_error": 0.05, "waiting_error": 0.2}
 # Orders, and seasons for each of three books.
 ROUNDS = ((12, 10), (50, 4))
+WALK_AWAY_BOOKS = (
+    ("12 × 12", partial(random_problem, 12, 12), range(11, 21)),
+    ("30 × 12", partial(random_problem, 30, 12, time_limit=0.5), range(11, 15)),
+    ("12 × 6, in runs of 4 products", partial(random_runs, 12, 6, 4, 1), range(11, 17)),
+)
 
 
 class TrueRetailer:
@@ -109,13 +116,12 @@ def price_by_solving_again(problem: Problem, order: int, due: float, steps: int 
     return high
 
 
-def walk_away_errors(
-    orders: int, dates: int, seeds: range, cases: int, steps: int = 9, **settings: float
-) -> list[float]:
+def walk_away_errors(book: Callable[[int], Problem], seeds: range, cases: int, steps: int = 9) -> list[float]:
     """Each estimate's error as a share of the price that solving again gives, where there is such a price."""
     errors = []
     for seed in seeds:
-        problem, rng = random_problem(orders, dates, seed, **settings), np.random.default_rng(seed)
+        problem, rng = book(seed), np.random.default_rng(seed)
+        orders = len(problem.orders)
         solution = solve_problem(problem, ["dtdp"])
         order, due = rng.integers(orders, size=cases).astype(np.intp), rng.choice(problem.timeline.due_times, cases)
         estimates = walk_away_prices(problem, solution.menu, solution.dtdp, order, due)
@@ -134,11 +140,9 @@ def main() -> None:
             figures = f"{refused:.1f} | {claimed:,.0f} | {first:,.0f} | {second:,.0f} | {second / first - 1:+.1%}"
             print(f"| {orders} | {name} | {figures} |", flush=True)
     print("\n| Book | Prices | Median error | Nine in ten within |\n|---|--:|--:|--:|")
-    for orders, seeds, cases, settings in ((12, range(11, 21), 4, {}), (30, range(11, 15), 4, {"time_limit": 0.5})):
-        errors = walk_away_errors(orders, 12, seeds, cases, **settings)
-        print(
-            f"| {orders} × 12 | {len(errors)} | {np.median(errors):.1%} | {np.quantile(errors, 0.9):.1%} |", flush=True
-        )
+    for name, book, seeds in WALK_AWAY_BOOKS:
+        errors = walk_away_errors(book, seeds, cases=4)
+        print(f"| {name} | {len(errors)} | {np.median(errors):.1%} | {np.quantile(errors, 0.9):.1%} |", flush=True)
 
 
 if __name__ == "__main__":

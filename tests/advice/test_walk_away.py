@@ -27,7 +27,7 @@ def estimate(problem, order, due):
 
 
 def test_estimates_are_near_what_solving_again_gives():
-    errors = walk_away_errors(7, 5, range(30, 34), 3, steps=7)
+    errors = walk_away_errors(lambda seed: random_problem(7, 5, seed), range(30, 34), 3, steps=7)
     assert len(errors) >= 8
     assert np.median(errors) < 0.05
     assert np.quantile(errors, 0.8) < 0.15

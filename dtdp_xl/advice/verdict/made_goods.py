@@ -12,6 +12,7 @@ from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.settings import Setups
 
+_MOST_LISTED = 40
 _WAITING = (
     "made and overdue, but not on Shipments, so any penalty is counted up to Today. If the goods have left, enter the "
     "date there"
@@ -91,8 +92,11 @@ def _lost_progress(problem: Problem) -> Iterator[str]:
         if shown and (row := shown.get(order.key)) and row.made > made and order.reply is not Reply.LOST
     ]
     if fewer:
+        listed = ", ".join(fewer[:_MOST_LISTED]) + f" and {len(fewer) - _MOST_LISTED:,} more" * (
+            len(fewer) > _MOST_LISTED
+        )
         yield (
-            f"The last plan had more Units made, and this one makes them again: {', '.join(fewer)}. If a paste has "
+            f"The last plan had more Units made, and this one makes them again: {listed}. If a paste has "
             "wiped them, enter them under Units made on Replies, where they outlast the next one."
         )
 

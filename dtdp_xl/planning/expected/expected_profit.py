@@ -29,6 +29,8 @@ _TYPED_SHARE, _PRICING_SHARE, _SEARCH_SHARE = 0.25, 0.5, 0.9
 _SMALL_BOOK = {Contract.DTDP: 30, Contract.FWPT: 200}
 # Expected profits are estimates, so the last digits of their optimum are not worth a long search.
 _PATIENCE = 0.25
+# A book this small is proven sooner than a short search would give up.
+_TINY_BOOK = 5
 # The simulation cannot tell plans apart that are closer than this.
 _SAME_WORTH = 5e-4
 _MOST_SPLITS_AT_EVERY_DATE = 150_000
@@ -39,7 +41,8 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     clock, is_small = effort.clock, len(problem.orders) <= _SMALL_BOOK[contract]
     typed = committed_workload(problem, contract, _typed_menu(problem, contract, splits), clock.stop)
     typed_clock = clock.share(_TYPED_SHARE)
-    typed_plan = typed.plan(typed.solved(Effort(typed_clock, effort.gap, patience=_PATIENCE * is_small)))
+    patience = 1.0 if len(problem.orders) <= _TINY_BOOK else _PATIENCE
+    typed_plan = typed.plan(typed.solved(Effort(typed_clock, effort.gap, patience=patience * is_small)))
     had_time = typed_clock.left > 0
 
     def report(profit: float, _: float = 0.0) -> None:
@@ -51,7 +54,7 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     had_time &= pricing_clock.left > 0
     posed = committed_workload(problem, contract, menu, clock.stop, value)
     search_clock = clock.share(_SEARCH_SHARE - STABILITY_SHARE * has_earlier_offers(posed))
-    answer = posed.solved(Effort(search_clock, effort.gap, report, _patience(problem, contract)))
+    answer = posed.solved(Effort(search_clock, effort.gap, report, 1.0 if _is_hard(problem, contract) else patience))
     had_time &= search_clock.left > 0
 
     judged, found = _judge_of(problem), posed.plan(answer)
@@ -68,12 +71,11 @@ def plan_for_errors(problem: Problem, contract: Contract, effort: Effort, *, spl
     return with_planned_terms(problem, menu.take(best_rows(case, value)), best), best
 
 
-def _patience(problem: Problem, contract: Contract) -> float:
+def _is_hard(problem: Problem, contract: Contract) -> bool:
     """Where the sequence or the stock is still to choose, a short search can be some per cent off."""
     book = problem.arrays
     has_own_penalty_dates = contract is Contract.FWPT and np.ptp(book.market_due) > 0
-    is_hard = has_own_penalty_dates or book.family.max() >= 0 or book.routes.release.any() or book.stock.any()
-    return 1.0 if is_hard else _PATIENCE
+    return bool(has_own_penalty_dates or book.family.max() >= 0 or book.routes.release.any() or book.stock.any())
 
 
 def _judge_of(problem: Problem) -> Callable[[Plan], Plan]:
