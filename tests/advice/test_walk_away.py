@@ -124,3 +124,12 @@ def test_an_agreed_split_keeps_its_time_and_the_rest_is_priced_in_whole_orders()
     terms = {"agreed_price": 0.7, "agreed_due": 400, "agreed_quantity": 180, "agreed_first_quantity": 90}
     problem = Problem([thesis_order("A", **terms), *map(thesis_order, "BC")], Timeline(0, 200, 400, 2200, 2))
     assert estimate(problem, 2, 200) == pytest.approx(price_by_solving_again(problem, 2, 200.0), abs=0.015)
+
+
+@pytest.mark.parametrize("most_by_steps", [24, 0])
+def test_a_quote_that_is_held_does_not_stand_in_its_own_way(most_by_steps, monkeypatch):
+    monkeypatch.setattr(time_cost, "_MOST_ORDERS_BY_STEPS", most_by_steps)
+    early = asked_order(150, 200, "A", cv=0, agreed_price=0.7, agreed_due=200, agreed_quantity=150)
+    held = asked_order(200, 200, "B", cv=0, agreed_price=0.7, agreed_due=400, agreed_quantity=200, reply="held")
+    problem = Problem([early, held], Timeline(0, 200, 400, 2200, 2))
+    assert (estimate(problem, 1, 200), estimate(problem, 1, 400)) == (math.inf, 0.2)

@@ -121,7 +121,8 @@ class DisplacementTable:
     def _step(self, rival: Rival, state: int) -> _Step:
         """A commitment is rounded down, so that it fits on the grid as it does in the plan."""
         rounded, has_work = np.floor if rival.is_committed else np.round, rival.length > 0
-        begin, change = int(rival.changeover.release / self._cell), int(rounded(rival.changeover.time / self._cell))
+        begin = int(min(rival.changeover.release / self._cell, _CELLS))
+        change = int(rounded(rival.changeover.time / self._cell))
         lengths = rounded(rival.length / self._cell).astype(int)
         ends = np.minimum(np.ceil(rival.deadline / self._cell - 1e-9), _CELLS).astype(int)
         ways = zip(*(column[has_work].tolist() for column in (lengths, ends, rival.profit)), strict=True)

@@ -35,8 +35,7 @@ class TimeCost:
     """For a DTDP plan. Where nothing can be said, as after a search that had no time for its LP, the cost is NaN.
 
     At dual prices, a lot pays a changeover unless its line is set up for its product, or makes it for another order
-    before its date.
-    Stock that another order would take is worth the time that it saves, so only the rest is free.
+    before its date. Stock that another order would take is worth the time that it saves, so only the rest is free.
     """
 
     def __init__(self, problem: Problem, menu: Menu, plan: Plan) -> None:
@@ -50,13 +49,15 @@ class TimeCost:
         by_others = np.bincount(book.product + 1, wanted)[book.product + 1] - wanted
         unwanted, unused = np.append(0.0, book.stock)[book.product + 1] - by_others, self._room.stock(everyone)
         self._free_stock = np.maximum(unwanted, (unused + self._from_stock) * (unused > 0))
+        self._lot_route = planned_routes(problem, plan)[self._lots.place]
+        self._lot_work = self._lots.machine_time - self._lots.setup + book.routes.setup_time[self._lot_route]
         self._table_row = np.zeros(len(book.routes.line), dtype=np.intp)
         self._tables = [self._table_of(line) for line in range(len(problem.plant))]
 
     def berths(self, route: Ints, due: Floats) -> Berths:
         book = self._problem.arrays
         deadline = self._deadline(route, due)
-        space = self._room.space(route, due, without=self._may_yield)
+        space = self._space(route, due)
         space[book.ready_by(book.routes.order[route], due) < self._problem.timeline.now] = -np.inf
         return Berths(route, due, deadline, space, self._starts_run(route, deadline))
 
@@ -85,6 +86,24 @@ class TimeCost:
         by_line = [table is not None or name in priced for table, name in zip(self._tables, plant.names, strict=True)]
         return np.asarray(np.array(by_line)[self._problem.arrays.routes.line[route]])
 
+    def _space(self, route: Ints, due: Floats) -> Floats:
+        """Beside the agreed terms of the other orders. A quote that is held gives its own time back."""
+        book, lots, room = self._problem.arrays, self._lots, self._room
+        space, order = room.space(route, due, without=self._may_yield), book.routes.order[route]
+        is_held = book.is_held[lots.order] & (lots.machine_time > 0)
+        own_work = np.bincount(self._lot_route[is_held], self._lot_work[is_held], len(book.routes.line))[route]
+        planned_due, own_due = planned_column(self._plan, "due"), np.zeros(len(book.is_held))
+        own_due[lots.order] = planned_due[lots.place]
+        held = np.flatnonzero(own_work)
+        dates, date_of = np.unique(own_due[order[held]], return_inverse=True)
+        # That time comes free at the held date. A lot that is due sooner must also fit among those due before then.
+        for date, group in rows_by_group(date_of):
+            rows = held[group]
+            from_then = room.space(route[rows], np.maximum(due[rows], dates[date]), without=self._may_yield)
+            sooner = room.space(route[rows], due[rows], without=self._may_yield | (planned_due >= dates[date]))
+            space[rows] = np.minimum(from_then + own_work[rows], sooner)
+        return space
+
     def _deadline(self, route: Ints, due: Floats) -> Floats:
         book = self._problem.arrays
         return self._problem.plant.capacity(book.routes.line[route], book.ready_by(book.routes.order[route], due))
@@ -108,9 +127,9 @@ class TimeCost:
         is_small = len(problem.orders) <= _MOST_ORDERS_BY_STEPS * len(problem.plant)
         book, is_split = problem.arrays, np.bincount(lots.place)[lots.place] > 1
         # An agreed split stays as it is. One that is still open could take more shapes than a rival can.
-        splits = lots.take(is_split & (lots.line == line))
-        is_settled = book.is_agreed[splits.order] & ~book.is_held[splits.order]
-        if not (is_small and is_settled.all() and problem.plant.total_capacity[line]):
+        splits = np.flatnonzero(is_split & (lots.line == line))
+        are_settled = (book.is_agreed & ~book.is_held)[lots.order[splits]].all()
+        if not (is_small and are_settled and problem.plant.total_capacity[line]):
             return None
         is_out = book.is_agreed.copy()
         is_out[lots.order] = (lots.line != line) | is_split
@@ -121,7 +140,7 @@ class TimeCost:
             return None
         rivals = {route: self._rival(menu.take(rows)) for route, rows in rows_by_group(menu.route)}
         self._table_row[list(rivals)] = np.arange(len(rivals))
-        everyone = [*rivals.values(), *self._fixed_rivals(splits.take(splits.machine_time > 0))]
+        everyone = [*rivals.values(), *map(self._fixed_rival, splits[lots.machine_time[splits] > 0])]
         others: dict[Changeover, int] = {}
         for route in np.setdiff1d(np.flatnonzero(book.routes.line == line), list(rivals)).tolist():
             self._table_row[route] = len(everyone) + others.setdefault(self._changeover(route), len(others))
@@ -136,14 +155,10 @@ class TimeCost:
         figures = (float(column[route]) for column in (routes.changeover_time, routes.changeover_cost, routes.release))
         return Changeover(int(book.family[routes.order[route]]), *figures)
 
-    def _fixed_rivals(self, lots: LotArrays) -> list[Rival]:
-        routes, route = self._problem.arrays.routes, planned_routes(self._problem, self._plan)[lots.place]
-        work = lots.machine_time - lots.setup + routes.setup_time[route]
-        deadline = lot_deadlines(self._problem, lots)
-        return [
-            Rival(float(lots.load[lot]), True, self._changeover(route[lot]), work[[lot]], deadline[[lot]], np.zeros(1))
-            for lot in range(len(lots))
-        ]
+    def _fixed_rival(self, lot: int) -> Rival:
+        own, changeover = self._lots.take([lot]), self._changeover(self._lot_route[lot])
+        deadline = lot_deadlines(self._problem, own)
+        return Rival(float(own.load[0]), True, changeover, self._lot_work[[lot]], deadline, np.zeros(1))
 
     def _rival(self, own: Menu) -> Rival:
         """From one order's pairs on one line. If it is in the plan, it keeps its stock."""
