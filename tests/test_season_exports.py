@@ -98,15 +98,31 @@ def test_a_promise_that_is_not_all_shipped_may_not_leave():
 def test_a_repeat_order_is_not_closed_by_the_shipments_of_the_one_before():
     tables = shipped() | {"Orders": [EXPORT, BIRCH, [*ASH[:4], datetime(2027, 4, 19)]]}
     (message,) = faults(tables).values()
-    assert "If it is a new one, set this reply to shipped" in message
-    reply(tables, "Ash", Reply="shipped")
-    assert "give its Requested date" in faults(tables)["Shipments!A2"]
+    assert "If it is a new one, give the rows on Shipments their Requested date" in message
+    reply(closed := dict(tables), "Ash", Reply="shipped")
+    assert "give its Requested date" in faults(closed)["Shipments!A2"]
+    tables["Replies"].insert(1, list(tables["Replies"][1]))
     tables["Shipments"][1][4] = march(15)
     for _ in range(2):
         assert solved(tables).dtdp.account[:3] == pytest.approx((5760, 3000, 6000))
     assert tables["Changes"][3:] == []
     record_quotes(tables)
     assert [order.reply for order in read_book(tables).orders] == ["accepted", "held", "shipped"]
+
+
+@pytest.mark.parametrize(
+    ("gone", "stays", "is_fault"),
+    [("85123A", "85123B", False), ("Tent S", "Tent M", False), ("Sandpit", "Sand pit", True), ("Tent", "Tnet", True)],
+)
+def test_another_size_is_no_respelling_of_an_order_that_has_left(gone, stays, is_fault):
+    tables = shipped() | {"Orders": [EXPORT, BIRCH, ["Ash", stays, *ASH[2:]]]}
+    reply(tables, "Ash", Product=gone)
+    tables["Shipments"][1][1] = tables["Products"][1][0] = gone
+    tables["Products"].append([stays, 6, 3, 0])
+    if is_fault:
+        assert f"Ash / {stays}" in faults(tables)["Replies!A2"]
+    else:
+        assert [order.units_shipped for order in read_book(tables).orders] == [0, 0, 1000]
 
 
 def test_units_made_that_a_paste_wipes_are_named_and_last_on_replies():

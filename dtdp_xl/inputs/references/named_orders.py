@@ -28,6 +28,7 @@ class RowsAboutOrders:
             field.name: self._read(self._columns.get(field.name), setup) for field in table.sheet.fields
         }
         self.strangers: dict[Asked, list[int]] = {}
+        self._orders: Mapping[int, Asked] = {}
         self._found: dict[int, list[int]] = {}
         self._only: Container[int] = range(len(rows))
         self._counted: set[int] = set()
@@ -67,9 +68,10 @@ class RowsAboutOrders:
             elif matches:
                 found[matches[0]].append(index)
             else:
-                strangers[asked._replace(name=tuple(map(identity, asked.name)))].append(index)
+                strangers[in_any_case(asked)].append(index)
+        self._orders, self._found = orders, found
         # An order whose own row is at fault may be the one that is meant.
-        self._found, self.strangers = found, strangers if all(order.name[0] for order in orders.values()) else {}
+        self.strangers = strangers if all(order.name[0] for order in orders.values()) else {}
         return found
 
     def _ways_to_name(self, name: tuple[str, ...]) -> list[tuple[str, ...]]:
@@ -102,6 +104,10 @@ class RowsAboutOrders:
             self._columns[name].expect(self._findings, index, expected)
         else:
             self._table.refuse_missing(self._findings, self._table.sheet[name].label)
+
+
+def in_any_case(asked: Asked) -> Asked:
+    return asked._replace(name=tuple(map(identity, asked.name)))
 
 
 def near_names(strangers: Iterable[Asked], orders: Iterable[Asked]) -> dict[Asked, str | None]:
@@ -138,11 +144,20 @@ def _near_name(row: Asked, orders: Sequence[Asked]) -> str | None:
         if len(differing) != 1 or row.name[2] not in ("", name[2]) or row.date not in (None, order.date):
             continue
         own, other = differing[0]
-        is_part = set(words(own)) <= set(words(other)) or set(words(other)) <= set(words(own))
         has_same_id = row.name[2] and own == row.name[0]
-        if other and (is_part or has_same_id or nearest(own, [other], 0.8)):
+        if other and (has_same_id or _is_respelt(own, other)):
             return " / ".join(filter(None, order.name))
     return None
+
+
+def _is_respelt(one: str, other: str) -> bool:
+    """It has gained or lost words, or has a slip in one. A code or a size that differs is another thing."""
+    own, others = (
+        "".join(word for word in words(name) if word not in words(rival))
+        for name, rival in ((one, other), (other, one))
+    )
+    is_code = any(map(str.isdigit, own))
+    return not (own and others) or own == others or bool(not is_code and nearest(own, [others], 0.7))
 
 
 def _spellings(name: tuple[str, ...]) -> list[tuple[str, ...]]:

@@ -10,7 +10,7 @@ import numpy as np
 from dtdp_xl.cells.grid import UncachedFormula
 from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.references.line_names import LineNames
-from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, near_names
+from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, in_any_case, near_names
 from dtdp_xl.inputs.references.siblings import Asked
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.table.table import Table
@@ -22,6 +22,7 @@ from dtdp_xl.model.replies import Quote, Reply, Terms
 from dtdp_xl.model.settings import Contract
 
 _TERMS = ("price", "due", "quantity")
+_CLOSED = (Reply.SHIPPED, Reply.LOST)
 _NEEDED_TERMS = {Reply.COUNTER: ("price", "due"), Reply.DECLINED: ("price", "due")}
 
 
@@ -66,9 +67,13 @@ class Replies(RowsAboutOrders):
         self._idle: list[int] = []
         self._read_rows = [self._row(index) for index in range(len(self._rows))]
 
-    def by_order(self, orders: Mapping[int, Asked], shipped: Counter[Any]) -> dict[int, list[ReplyRow]]:
+    def by_order(self, orders: Mapping[int, Asked], shipped: Counter[int | Asked]) -> dict[int, list[ReplyRow]]:
         """Each order's rows, top down, under its number in `orders`. `shipped` is as `Shipments.units_by` gives it."""
-        found = self._match(orders, {row.index: row.reply in (Reply.SHIPPED, Reply.LOST) for row in self._read_rows})
+        # An order's last row says for all its rows whether it is closed, and so may have left Orders.
+        stories = {row.index: in_any_case(asked) for row in self._read_rows if (asked := self._asked(row.index))}
+        last_rows = {asked: self._read_rows[index] for index, asked in stories.items()}
+        ends = {asked: _outcome(asked, row, shipped) for asked, row in last_rows.items()}
+        found = self._match(orders, {index: ends[asked] in _CLOSED for index, asked in stories.items()})
         for number, (*_, last) in found.items():
             if None not in (dates := {orders[number].date, self._values["requested_date"][last]}) and len(dates) > 1:
                 self._question_date(self._read_rows[last], shipped[number])
@@ -132,15 +137,15 @@ class Replies(RowsAboutOrders):
     def _question_date(self, row: ReplyRow, shipped: int) -> None:
         if _is_filled(row, shipped):
             expected = (
-                "the one on Orders, since Shipments would close that order. If it is a new one, set this reply to "
-                "shipped, and give the rows on Shipments their Requested date"
+                "the one on Orders, since Shipments would close that order. If it is a new one, give the rows on "
+                "Shipments their Requested date"
             )
             self.expect("requested_date", row, expected)
         else:
             message = "This order now has another Requested date on Orders. The row is still taken for it."
             self._findings.warn(self._columns["requested_date"].place(row.index), message)
 
-    def _sort_strangers(self, shipped: Counter[Any], unanswered: Sequence[Asked]) -> None:
+    def _sort_strangers(self, shipped: Counter[int | Asked], unanswered: Sequence[Asked]) -> None:
         """A promise must not vanish, nor a shipped order return, through a new spelling."""
         strangers, namesakes = dict(self.strangers), Counter(asked.name for asked in self.strangers)
         for asked in self.strangers:
@@ -151,7 +156,7 @@ class Replies(RowsAboutOrders):
         for asked, near in near_names(strangers, unanswered).items():
             rows = [self._read_rows[index] for index in strangers[asked]]
             row, hint = rows[-1], f" Orders has {describe(near)}, which has no reply" if near else ""
-            reply = Reply.SHIPPED if _is_filled(row, shipped[asked.name]) else row.reply
+            reply = _outcome(asked, row, shipped)
             if reply in (Reply.HELD, Reply.ACCEPTED, Reply.COUNTER):
                 parts = "a retailer, product and Order ID" if asked[1:] == (None, None) else "names, a date and a price"
                 cure = "spell it as there, put the order back, or set the reply to lost or shipped"
@@ -160,13 +165,19 @@ class Replies(RowsAboutOrders):
                 cure = "If that is this order, spell it so here, or it would be quoted again. If not, delete this row"
                 self.expect("retailer", row, f"an order that is on Orders.{hint}. {cure}")
             elif reply:
-                if reply is not Reply.DECLINED and not near:
+                if reply in _CLOSED and not near:
                     self.closed[asked] = strangers[asked]
                 self.shipped_strangers += [asked] * (reply is Reply.SHIPPED)
                 # A quote that is marked lost may outlive its order. A bare "lost" was meant for an order on Orders.
                 was_quoted = any(self._values["price"][each.index] is not None for each in rows)
                 if reply is not Reply.LOST or not was_quoted or any(each.units_made for each in rows):
                     self._idle.append(row.index)
+
+
+def _outcome(asked: Asked, row: ReplyRow, shipped: Counter[int | Asked]) -> Reply | None:
+    """The row's reply, unless all its units have left for an order that is not on Orders."""
+    units = sum(shipped[key] for key in {Asked(asked.name), Asked(asked.name, asked.date)})
+    return Reply.SHIPPED if _is_filled(row, units) else row.reply
 
 
 def _is_filled(row: ReplyRow, shipped: int) -> bool:

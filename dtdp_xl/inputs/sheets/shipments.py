@@ -6,7 +6,7 @@ from typing import Any
 
 from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.references.line_names import LineNames
-from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, near_names
+from dtdp_xl.inputs.references.named_orders import RowsAboutOrders, in_any_case, near_names
 from dtdp_xl.inputs.references.siblings import Asked
 from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, every_row_named, is_given, rows_named
@@ -46,32 +46,33 @@ class Shipments(RowsAboutOrders):
     def by_order(self, orders: Mapping[int, Asked]) -> dict[int, dict[int, Shipment]]:
         """Each order's shipments by their index, under its number in `orders`."""
         found = self._match(orders, dict.fromkeys(self._shipments, True))
-        for asked, near in near_names(self.strangers, orders.values()).items():
-            if near:
-                cure = "If that is this order, spell it so here, or it would be made again. If not, delete this row"
-                expected = f"an order on Orders, which has {describe(near)}. {cure}"
-                self._expect("retailer", self.strangers[asked][0], expected)
         self._question_dates(sorted(index for indices in found.values() for index in indices))
         return {number: {index: self._shipments[index] for index in indices} for number, indices in found.items()}
 
-    def units_by(self) -> Counter[int | tuple[str, ...]]:
-        """The units that have left: by their order's number, or by its names if it is not on Orders."""
-        units = Counter[int | tuple[str, ...]]()
+    def units_by(self) -> Counter[int | Asked]:
+        """The units that have left: by their order's number, or by its names and date if it is not on Orders."""
+        units = Counter[int | Asked]()
         for number, indices in self._found.items():
             units[number] = sum(self._shipments[index].quantity for index in indices)
         for asked, indices in self.strangers.items():
-            units[asked.name] += sum(self._shipments[index].quantity for index in indices)
+            units[Asked(asked.name, asked.date)] += sum(self._shipments[index].quantity for index in indices)
         return units
 
     def report_strangers(self, shipped: Iterable[Asked], cure: str) -> None:
         """Of rows that are not counted, and those that could as well be for a `shipped` order that has left Orders."""
-        if idle := sorted({index for indices in self.strangers.values() for index in indices} - self._counted):
+        strangers = {asked: indices for asked, indices in self.strangers.items() if indices[0] not in self._counted}
+        for asked, near in near_names(strangers, self._orders.values()).items():
+            if near:
+                advice = "If that is this order, spell it so here, or it would be made again. If not, delete this row"
+                self._expect(
+                    "retailer", strangers[asked][0], f"an order on Orders, which has {describe(near)}. {advice}"
+                )
+        if idle := sorted(index for indices in strangers.values() for index in indices):
             message = f"No order on Orders matches {self._named(idle)}, so those goods are not in the account. {cure}."
             self._findings.warn(self.place("retailer", idle[0]), message)
         names = {asked.name for asked in shipped}
         for index in (index for indices in self._found.values() for index in indices) if names else ():
-            asked = self._asked(index)
-            if asked and asked[1:] == (None, None) and tuple(map(identity, asked.name)) in names:
+            if (row := self._asked(index)) and row[1:] == (None, None) and in_any_case(row).name in names:
                 expected = "one order, but a shipped one on Replies has these names too: give its Requested date"
                 self._expect("retailer", index, expected)
 
