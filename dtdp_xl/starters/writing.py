@@ -113,7 +113,7 @@ def _write_settings(book: Any, values: Mapping[str, Any], *, dated: bool) -> Non
         number_format = "General" if is_time and not dated else _number_format(setting)
         note = setting_note(setting)
         page.set_row(row, max(text_height(note, 105), 22))
-        page.write_string(row, 0, setting.label, book.add_format(line | _label_style(setting.is_needed)))
+        page.write_string(row, 0, setting.label, book.add_format(line | _label_style(setting.default is None)))
         page.write(row, 1, value, book.add_format(line | {"num_format": number_format, "align": "right"}))
         page.write_string(row, 2, note if dated or not is_time else "A time on the numeric clock.", help_style)
         if rule := _validation(setting, dated=dated):
