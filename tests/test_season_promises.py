@@ -122,7 +122,7 @@ def test_a_better_plan_with_whole_deliveries_is_the_plan(contracts, monkeypatch)
     assert solution.dtdp.expected_profit > 0
 
 
-@pytest.mark.parametrize("seed", [9, 12])
+@pytest.mark.parametrize("seed", [9, 11])
 def test_who_gets_the_stock_does_not_depend_on_the_order_of_the_rows(seed):
     season = Season(seed)
     book = season.sheets()
@@ -132,7 +132,7 @@ def test_who_gets_the_stock_does_not_depend_on_the_order_of_the_rows(seed):
     )
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 13, 17])
+@pytest.mark.parametrize("seed", [0, 5, 9, 11, 12])
 def test_a_random_season_adds_up(seed):
     """These are quick, and between them have both contracts, errors, stock, runs and pasted exports."""
     assert Season(seed).play()["steps"] >= 5

@@ -22,7 +22,10 @@ from dtdp_xl import (
 from dtdp_xl.model.offers import dtdp_menu
 from dtdp_xl.model.plan import Status
 from dtdp_xl.model.settings import Contract
-from dtdp_xl.planning.typed.best_plan import menu_for
+from dtdp_xl.planning.typed.best_plan import menu_for, workload_for
+from dtdp_xl.solve.common.control import Clock
+from dtdp_xl.solve.common.highs import run_highs
+from dtdp_xl.solve.mip.lots_model import LotsModel
 from dtdp_xl.solving import check_problem
 from tests.builders import thesis_order, thesis_problem
 from tests.plants import best_profit, recount, varied_plant, varied_works
@@ -65,6 +68,17 @@ def test_so_are_those_with_requested_dates_runs_waits_and_stock(seed, under_way,
     problem = varied_works(seed, under_way=under_way)
     method = "model-3" if seed % 3 == 0 else "search"
     check_against_brute_force(replace(problem, settings=replace(problem.settings, method=method)), contract)
+
+
+@pytest.mark.parametrize("contract", Contract)
+def test_the_relaxed_model_bounds_every_plan_with_stock_and_is_mostly_exact(contract):
+    gaps = []
+    for problem in filter(lambda problem: problem.stock, (varied_works(seed, orders=3) for seed in range(24))):
+        if (best := best_profit(problem, contract, menu_for(problem, contract))) > -math.inf:
+            workload = workload_for(problem, contract)
+            gaps.append(run_highs(LotsModel(workload, is_relaxed=True).model, Clock(60)).bound + workload.base - best)
+    assert len(gaps) > 8
+    assert (min(gaps), np.median(gaps)) == pytest.approx((0, 0), abs=1e-6)
 
 
 def promised(name, due, quantity, **changes):

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.optimize import brentq
 
-from tests.plants import left_out_profits, margin, pays_penalty, shops_of, units_made, units_shipped
+from tests.plants import left_out_profits, margin, pays_penalty, setups_paid, shops_of, units_made, units_shipped
 from tests.reference import Retailer, distribution_of
 
 _GRID = (np.arange(600) + 0.5) / 600
@@ -179,6 +179,7 @@ def plain_season(problem, plan, answers):
     share_out(problem.stock, deliveries)
     products, planned = {order.product for order in problem.orders}, {each.order for each in plan.accepted}
     profit = sum(own for number, own in enumerate(left_out_profits(problem)) if number not in planned)
+    profit -= setups_paid(problem)
     for name, shop in shops_of(problem).items():
         lots = [(each, lot) for each in deliveries for lot in each.planned.lots if lot.line == name]
         lots.sort(key=lambda each: each[1].load)

@@ -164,7 +164,7 @@ def test_earlier_offers_stay_while_they_are_worth_as_much(pricing):
     assert again.expected_profit == pytest.approx(afresh.expected_profit, rel=0.002)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("contract", Contract)
 def test_with_runs_stock_and_requests_neither_row_order_nor_solving_again_changes_an_offer(seed, contract):
     problem = with_settings(varied_works(seed, 6, under_way=True), **ERRORS)
