@@ -194,7 +194,8 @@ def test_with_errors_set_the_expected_profits_decide(monkeypatch, lead, winner):
         solution = solve(problem, **options)
         dtdp = Forecast((1050 + lead, 950 + lead) * 50, (), (), (), 1000 + lead, 0, 0, 0, 0, draws=100)
         fwpt = Forecast((1000,) * 100, (), (), (), 1000, 0, 0, 0, 0, draws=100)
-        return replace(solution, dtdp=replace(solution.dtdp, forecast=dtdp), fwpt=replace(solution.fwpt, forecast=fwpt))
+        plans = {"dtdp": replace(solution.dtdp, forecast=dtdp), "fwpt": replace(solution.fwpt, forecast=fwpt)}
+        return replace(solution, **{name: replace(plan, has_stalled=True) for name, plan in plans.items()})
 
     monkeypatch.setattr(solving, "solve_problem", with_forecasts)
     grids = open_book({"Orders": samples.ORDERS, "Settings": samples.SETTINGS}).read_grids()
