@@ -5,6 +5,7 @@ Otherwise each pair of lots on a line is also put in order, which suits only sma
 one product to another would go between those pairs.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,7 +21,9 @@ from dtdp_xl.solve.common.control import Effort
 from dtdp_xl.solve.common.highs import linear, margin_for
 from dtdp_xl.solve.common.workload import Options, Workload
 
-MOST_PAIRS = 100_000
+_MOST_PAIRS = 100_000
+# On a line. Each chain of loads after the first only tightens the model.
+_MOST_CHAINS = 16
 
 
 def needs_sequence(options: Options) -> bool:
@@ -122,10 +125,10 @@ class LotsModel:
         self._pair_kind = pulp.LpContinuous if is_relaxed else pulp.LpInteger
         self._state_choices(workload.is_committed)
         self._state_lots()
-        if self._is_sequenced and sum(len(lots) ** 2 for lots in self._lines.values()) > MOST_PAIRS:
+        if self._is_sequenced and sum(len(lots) ** 2 for lots in self._lines.values()) > _MOST_PAIRS:
             message = (
                 "With shared set-ups, earliest starts, or penalties from different dates, Model III weighs every pair "
-                f"of lots on a line, and takes at most {MOST_PAIRS:,} such pairs. Use the default method."
+                f"of lots on a line, and takes at most {_MOST_PAIRS:,} such pairs. Use the default method."
             )
             raise InputError([Issue(message)])
         self._state_stock()
@@ -176,9 +179,8 @@ class LotsModel:
                 self._lines[line] += [lot] if lot.ways else []
             if first.ways and last.from_stock:
                 # Stock goes to the first lot first.
-                self.model += pulp.lpSum(last.from_stock) <= max(way.size.most_stock for way in last.ways) * (
-                    1 - first.is_made
-                )
+                most = max(way.size.most_stock for way in last.ways)
+                self.model += pulp.lpSum(last.from_stock) <= most * (1 - first.is_made)
         self._lines = {line: lots for line, lots in self._lines.items() if lots}
 
     def _sizes(self, *, is_first: bool) -> list[_Size]:
@@ -241,9 +243,8 @@ class LotsModel:
                 model += lot.starts_run <= lot.is_made
                 self._costs.append(lot.changeover_cost * lot.starts_run)
         for family, members in families.items():
-            if family == self._set_up_for[line] or not all(
-                lot.changeover_time or lot.changeover_cost for lot in members
-            ):
+            is_free = not all(lot.changeover_time or lot.changeover_cost for lot in members)
+            if is_free or family == self._set_up_for[line]:
                 continue
             dates = sorted({way.size.deadline for lot in members for way in lot.ways})
             is_then = {date: model.add_variable(f"then{members[0].name}_{n}", 0, 1) for n, date in enumerate(dates)}
@@ -262,7 +263,8 @@ class LotsModel:
         needs = changeovers + [_Need(lot.release, way.size.deadline, way.work) for lot in lots for way in lot.ways]
         overtime = model.add_variable(f"overtime{line}", lowBound=0) if self._overtime else 0
         self._costs.append(overtime)
-        for chain, release in enumerate(sorted({need.release for need in needs})):
+        releases = sorted({need.release for need in needs})
+        for chain, release in enumerate(releases[:: math.ceil(len(releases) / _MOST_CHAINS)]):
             due, before = defaultdict(list), -overtime
             for need in needs:
                 if need.release >= release:
