@@ -7,7 +7,7 @@ import pytest
 from dtdp_xl import read_book, record_quotes
 from dtdp_xl.books.adapters import read_inputs
 from dtdp_xl.studies.sweep import run_sweep
-from tests.test_season_shipments import faults, march, solved, warns
+from tests.test_season_shipments import ROUTING, book, faults, march, solved, warns
 
 EXPORT = ["Retailer", "Product", "Order quantity", "Market price", "Requested date"]
 ASH, BIRCH = ["Ash", "Tent", 1000, 12, march(15)], ["Birch", "Stove", 500, 10, march(29)]
@@ -129,13 +129,28 @@ def test_units_made_that_a_paste_wipes_are_named_and_last_on_replies():
     tables = shipped() | {"Orders": [[*EXPORT, "Units made"], [*BIRCH, 300]]}
     solved(tables)
     tables["Orders"] = [EXPORT, BIRCH]
-    assert warns(solved(dict(tables)), "makes them again: Birch / Stove (300)")
+    assert warns(solved(dict(tables)), "no longer count: Birch / Stove (300)")
     reply(tables, "Birch", **{"Units made": 300})
     solution = solved(tables)
     assert [lot.to_make for each in solution.dtdp.accepted for lot in each.lots] == [0, 200]
-    assert not warns(solution, "makes them again")
+    assert not warns(solution, "no longer count")
     reply(tables, "Birch", **{"Units made": 2.5})
     assert ["whole number" in message for message in faults(tables).values()] == [True]
+
+
+def test_so_are_those_of_a_lost_order_that_leaves_with_them():
+    tables = first_week() | {"Orders": [[*EXPORT, "Units made"], [*ASH, 400], [*BIRCH, None]]}
+    reply(tables, "Ash", Reply="lost")
+    assert solved(tables).dtdp.account.written_off == 2400
+    tables["Orders"] = [EXPORT, BIRCH]
+    assert warns(solved(tables), "no longer count: Ash / Tent (400)")
+
+
+def test_so_is_a_line_that_a_paste_wipes():
+    tables = book(line="Own", order={"Units made": 900, "Made on": "Hired"}, Routing=ROUTING)
+    solved(tables)
+    del tables["Orders"][0]["Made on"]
+    assert warns(solved(tables), "costed on another line than the last plan had")
 
 
 def test_a_sweep_keeps_the_shipments_and_the_orders_that_have_left():

@@ -9,7 +9,6 @@ from dtdp_xl.advice.orders.standing import Standing
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.printing import list_names
 from dtdp_xl.model.problem import Problem
-from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.settings import Setups
 
 _MOST_LISTED = 40
@@ -23,7 +22,7 @@ _UNPLACED = (
 )
 _MOVED = (
     "made or shipped, and costed on another line than the last plan had. If that line made the units, enter it as "
-    "Made on, on Orders"
+    "Made on, on Replies or Orders"
 )
 _WRITTEN_OFF = (
     "lost, so the cost of the units that were made is written off. If they go to stock, enter them on Products"
@@ -86,18 +85,19 @@ def _setup_warnings(problem: Problem) -> Iterator[str]:
 def _lost_progress(problem: Problem) -> Iterator[str]:
     """The new plan no longer shows the figures, so the warning gives them."""
     shown = next(iter(problem.last_solved.plans.values())).orders if problem.last_solved else {}
+    if not (started := {key: row for key, row in shown.items() if row.made > row.shipped}):
+        return
+    made = dict(zip((order.key for order in problem.orders), problem.arrays.progress.made.tolist(), strict=True))
     fewer = [
-        f"{order.name} ({row.made:,.0f})"
-        for order, made in zip(problem.orders, problem.arrays.progress.made.tolist(), strict=True)
-        if shown and (row := shown.get(order.key)) and row.made > made and order.reply is not Reply.LOST
+        f"{' / '.join(filter(None, key))} ({row.made:,.0f})"
+        for key, row in started.items()
+        if row.made > made.get(key, 0)
     ]
     if fewer:
-        listed = ", ".join(fewer[:_MOST_LISTED]) + f" and {len(fewer) - _MOST_LISTED:,} more" * (
-            len(fewer) > _MOST_LISTED
-        )
+        more = f" and {len(fewer) - _MOST_LISTED:,} more" * (len(fewer) > _MOST_LISTED)
         yield (
-            f"The last plan had more Units made, and this one makes them again: {listed}. If a paste has "
-            "wiped them, enter them under Units made on Replies, where they outlast the next one."
+            f"The last plan had more Units made, and those no longer count: {', '.join(fewer[:_MOST_LISTED])}{more}. "
+            "If a paste has wiped them, enter them under Units made on Replies, where they outlast the next one."
         )
 
 
@@ -127,7 +127,7 @@ def _shipped_from_stock(problem: Problem, plan: Plan) -> list[int]:
 
 
 def _moved(problem: Problem, plan: Plan) -> list[int]:
-    """Replies has the line on which an order was quoted, and a later plan may have moved it. This is said once."""
+    """Replies has the line on which an order was quoted, and a later plan or a paste may have moved it. Said once."""
     shown = problem.last_solved.plans.get(plan.contract) if problem.last_solved else None
     done = problem.arrays.progress
     return [
@@ -138,6 +138,6 @@ def _moved(problem: Problem, plan: Plan) -> list[int]:
         and not order.made_on
         and done.made[number] > sum(each.quantity for each in order.shipments if each.line)
         and (before := shown.orders.get(order.key))
-        and not (before.made_on or before.status == Standing.SHIPPED)
-        and before.line not in (None, made_on)
+        and (before.made_on or before.status != Standing.SHIPPED)
+        and (before.made_on or before.line) not in (None, made_on)
     ]

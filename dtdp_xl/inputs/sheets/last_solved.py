@@ -87,9 +87,9 @@ def _time(cell: Cell, timeline: Timeline) -> float | None:
 def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownOrder:
     status, due = as_text(cells["Status"]), cells.get("Due date")
     profit, made_on = _number(cells.get("Manufacturer's profit")) or 0.0, as_text(cells.get("Made on")) or None
-    made = _number(cells.get("Units made")) or 0.0
+    shipped, made = (_number(cells.get(title)) or 0.0 for title in ("Units shipped", "Units made"))
     if due is None and cells.get("Price") is None:
-        return ShownOrder(row, status, profit=profit, made_on=made_on, made=made)
+        return ShownOrder(row, status, profit=profit, made_on=made_on, shipped=shipped, made=made)
     time = _time(due, timeline)
     price, quantity, first = (_number(cells.get(title)) for title in ("Price", "Quantity", "First quantity"))
     if time is None or price is None or quantity is None or isinstance(due, datetime) != bool(timeline.calendar):
@@ -106,7 +106,7 @@ def _shown_order(row: int, cells: dict[str, Cell], timeline: Timeline) -> ShownO
         (_moment(cells.get("First lot's finish")), _moment(cells.get("Finish"))),
         _number(cells.get("From stock")) or 0.0,
         made_on,
-        _number(cells.get("Units shipped")) or 0.0,
+        shipped,
         made,
     )
 
