@@ -288,6 +288,7 @@ class Season:
     def answer(self):
         rng = self.rng
         for name, row in self.last_replies().items():
+            is_lost = row["Reply"] == "accepted" and rng.random() < 0.04
             if row["Reply"] is None and row["Valid until"] >= day(self.today):
                 row["Reply"] = rng.choice(["accepted"] * 6 + ["counter", "declined", "lost", None, None])
                 if row["Reply"] == "counter":
@@ -296,11 +297,11 @@ class Season:
                     row["Wanted quantity"] = row["Quantity"] + 6
                 elif row["Reply"] == "accepted" and rng.random() < 0.2 and not self.made[name]:
                     self.order_fewer(name, row)
-            elif row["Reply"] == "accepted" and rng.random() < 0.04:
-                row["Reply"] = "lost"
             if row["Reply"] == "accepted":
                 first = self.terms.get((name, row["Quantity"]), row.get("First quantity") or 0)
                 self.terms[name] = row["Price"], row["Due date"], row["Quantity"], first
+            if is_lost:
+                row["Reply"] = "lost"
 
     def order_fewer(self, name, row):
         first, pack = row.get("First quantity") or 0, self.order(name)["Case pack"]
