@@ -4,7 +4,6 @@ import time
 from dataclasses import replace
 
 from benchmarks.comparison import gap_text
-from benchmarks.deadlines import with_latest_dates
 from benchmarks.random_books import random_plant, random_problem, random_runs
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.problem import Problem
@@ -14,29 +13,30 @@ from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.parameters import Tuning
 
 SEED = 401
-DTDP, FWPT = Contract.DTDP, Contract.FWPT
+DTDP = Contract.DTDP
+# Parts of steps. A whole step is left out by its name.
+WITHOUT = {
+    "tilts": Tuning(tilts=()),
+    "tolls": Tuning(most_lots_for_tolls=0),
+    "branches": Tuning(tries_before_branching=100),
+    "bundles": Tuning(fewest_orders_to_bundle=10**9),
+    "single lots": Tuning(most_lots_to_anneal=0),
+}
 
 
 def with_splits(problem: Problem) -> Problem:
     return replace(problem, orders=[replace(order, split_delivery=True) for order in problem.orders])
 
 
-def with_twins(problem: Problem) -> Problem:
-    orders = [replace(problem.orders[number // 2], retailer=f"R{number}") for number in range(len(problem.orders))]
-    return replace(problem, orders=orders)
-
-
 def cases() -> list[tuple[tuple[str, ...], str, Problem, Contract]]:
-    twins = with_twins(with_latest_dates(random_problem(2000, 26, SEED), 500, 0.1))
     return [
-        (("beam along the list",), "50 × 80", random_problem(50, 80, SEED), DTDP),
-        (("assignment", "neighbourhoods"), "50 × 12 × 3, split", random_plant(50, 12, 3, SEED, True), DTDP),
-        (("neighbourhoods",), "200 × 26 × 5", random_plant(200, 26, 5, SEED), DTDP),
+        (("beam",), "1,000 × 26", random_problem(1000, 26, SEED), DTDP),
+        (("assignment",), "50 × 80", random_problem(50, 80, SEED), DTDP),
+        (("assignment", "branches"), "12 × 12 × 1, split", random_plant(12, 12, 1, SEED, True), DTDP),
+        (("neighbourhoods", "tilts"), "1,000 × 26 × 10, split", random_plant(1000, 26, 10, SEED, True), DTDP),
         (("tolls",), "80 × 2 × 20", random_plant(80, 2, 20, SEED), DTDP),
-        (("tilts",), "50 × 12 × 1, split", random_plant(50, 12, 1, SEED, True), DTDP),
-        (("beam along the plan",), "2,000 in equal pairs, 500 latest dates, FWPT", twins, FWPT),
-        (("annealing", "bundles", "polish"), "200 × 12 × 20 × 3, runs", random_runs(200, 12, 20, 3, SEED), DTDP),
-        (("lots",), "40 × 12 × 8 × 2, runs", random_runs(40, 12, 8, 2, SEED), DTDP),
+        (("annealing", "bundles"), "200 × 12 × 20 × 3, runs", random_runs(200, 12, 20, 3, SEED), DTDP),
+        (("single lots",), "40 × 12 × 8 × 2, runs", random_runs(40, 12, 8, 2, SEED), DTDP),
         (("subsets",), "12 × 6 × 4 × 1, runs", random_runs(12, 6, 4, 1, SEED), DTDP),
         (("HiGHS",), "5 × 3 × 2 × 1, runs, split", with_splits(random_runs(5, 3, 2, 1, SEED)), DTDP),
     ]
@@ -53,7 +53,7 @@ def main() -> None:
     for steps, book, problem, contract in cases():
         plan, cells = planned(problem, contract, Tuning())
         for step in steps:
-            other, others = planned(problem, contract, Tuning(tilts=()) if step == "tilts" else Tuning(without=(step,)))
+            other, others = planned(problem, contract, WITHOUT.get(step, Tuning(without=(step,))))
             print(f"| {step} | {book} | {cells} | {others} | {other.profit / plan.profit - 1:+.3%} |", flush=True)
 
 

@@ -19,7 +19,8 @@ from dtdp_xl.model.arrays import Ints
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.common.backlog import Backlog, Merged
+from dtdp_xl.solve.common.backlog import Backlog
+from dtdp_xl.solve.common.merging import Merged
 from dtdp_xl.solve.mip.model_three import Stated, model_three
 
 PEERS = ("HiGHS", "CBC", "CP-SAT")

@@ -7,8 +7,8 @@ import numpy as np
 
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.model.settings import Method
-from dtdp_xl.solve.common.backlog import Merged
 from dtdp_xl.solve.common.control import Effort
+from dtdp_xl.solve.common.merging import Merged
 from dtdp_xl.solve.common.workload import Answer, Workload
 from dtdp_xl.solve.mip.lots_model import LotsModel
 from dtdp_xl.solve.mip.model_three import hand_to_highs, model_three

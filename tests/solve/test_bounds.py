@@ -13,12 +13,11 @@ from dtdp_xl.solve.bounds.linear_programme import price_time
 from dtdp_xl.solve.bounds.periods import Placements, periods_of
 from dtdp_xl.solve.bounds.relaxations import relaxed_prices
 from dtdp_xl.solve.bounds.time_prices import flat_prices
-from dtdp_xl.solve.common.backlog import Merged
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.incumbent import Incumbent
+from dtdp_xl.solve.common.merging import Merged
 from dtdp_xl.solve.common.parameters import Tuning
 from dtdp_xl.solve.common.workload import NO_LOTS
-from dtdp_xl.solve.search.along import restriction_along
 from dtdp_xl.solve.search.assignment import Assignments
 from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.greedy import greedy_sequence
@@ -92,7 +91,7 @@ def test_repeats_that_a_small_search_cuts_still_count_in_its_bound():
     # Few of the equal orders seem likely to need the last date, as the dates before it come so close together.
     backlog = Merged(workload_of([[(1, 20, 5, 0)]] * 20 + [[(18, 18, 1, 0), (18, 19, 1, 0)]])).backlog
     best = incumbent(backlog)
-    beam_search(PricedSteps(flat(backlog)).restrict(50, best), 1000, best)
+    beam_search(PricedSteps(flat(backlog)).restrict(15, best), 1000, best)
     assert best.profit < 100 <= best.bound
 
 
@@ -146,18 +145,12 @@ def by_neighbourhoods(prices, best):
 
 def by_annealing(prices, best):
     if best.backlog.copies.max() == 1:
-        Sequencing(prices, greedy_sequence(best.backlog, prices, best.sequence), best).search(3e4, 100)
+        Sequencing(prices, greedy_sequence(best.backlog, prices, best.sequence), best).search(3e4)
 
 
 def by_bundles(prices, best):
-    best.tuning = Tuning(fewest_orders_to_bundle=0, lots_in_a_bundle=2, without=("lots",))
+    best.tuning = Tuning(fewest_orders_to_bundle=0, lots_in_a_bundle=2, most_lots_to_anneal=0)
     by_annealing(prices, best)
-
-
-def by_a_beam_along_the_plan(prices, best):
-    best.offer(greedy_sequence(best.backlog, prices, best.sequence))
-    if len(best.sequence):
-        beam_search(restriction_along(prices, 100, best), 100, best)
 
 
 @pytest.mark.parametrize(
@@ -165,7 +158,6 @@ def by_a_beam_along_the_plan(prices, best):
     [
         *((kind, by_neighbourhoods) for kind in LISTED),
         *((kind, step) for kind in ("runs", "dated") for step in (by_annealing, by_bundles)),
-        ("penalty", by_a_beam_along_the_plan),
     ],
 )
 def test_a_heuristic_alone_comes_near_the_optima_and_claims_no_bound(kind, step):

@@ -125,7 +125,7 @@ def test_knapsacks_written_as_books(kind):
 
 
 def test_sixty_equal_orders_are_proven():
-    problem = replace(thesis_problem(orders=60, gap=0, time_limit=600), timeline=Timeline(0, 2000, 4800, 22000, 80))
+    problem = replace(thesis_problem(orders=60, time_limit=600), timeline=Timeline(0, 2000, 4800, 22000, 80))
     menu = menu_for(problem, Contract.DTDP)
     menu = menu.take(menu.rows_of(0))
     # With whole lengths, the best from each load is a plain recursion. Fewer than sixty orders fit.

@@ -12,8 +12,8 @@ import pytest
 from benchmarks.random_books import random_plant, random_problem, random_runs
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.planning.typed.best_plan import workload_for
-from dtdp_xl.solve.common.backlog import Merged
 from dtdp_xl.solve.common.control import Clock
+from dtdp_xl.solve.common.merging import Merged
 from dtdp_xl.solve.common.selection import is_among_least
 from dtdp_xl.solve.search.canonical import canonical
 from tests.solve.workloads import KINDS, random_workload, searched, workload_of

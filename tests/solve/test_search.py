@@ -12,9 +12,9 @@ from dtdp_xl.model.plan import relative_gap
 from dtdp_xl.model.settings import Contract, Method
 from dtdp_xl.planning.typed.best_plan import plan_as_typed, workload_for
 from dtdp_xl.solve.backends import Backend, backend_for
-from dtdp_xl.solve.common.backlog import Merged
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.highs import run_highs
+from dtdp_xl.solve.common.merging import Merged
 from dtdp_xl.solve.common.parameters import Tuning
 from dtdp_xl.solve.common.steps import step_list
 from dtdp_xl.solve.common.workload import Answer
@@ -72,17 +72,15 @@ def test_branching_on_work_loses_no_plan(seed, monkeypatch):
     workload = workload_for(random_plant(7, 6, 1, seed, split=True), Contract.DTDP)
     optimum, branches, branch_rows = searched(workload).bound, [], work_branches._branch_rows
     monkeypatch.setattr(work_branches, "_branch_rows", lambda *given: branches.append(1) or branch_rows(*given))
-    answer = searched(
-        workload, tuning=Tuning(without=("beam along the list",), tries_before_branching=0, branch_width=1)
-    )
+    answer = searched(workload, tuning=Tuning(without=("beam",), tries_before_branching=0, branch_width=1))
     assert (workload.profit(answer), answer.bound) == pytest.approx((optimum, optimum))
     assert branches
 
 
-@pytest.mark.parametrize("without", [("lots", "polish"), ("bundles", "polish"), ()])
-def test_annealing_makes_runs_that_come_near_the_bound(without):
+@pytest.mark.parametrize("tuning", [{"most_lots_to_anneal": 0}, {"fewest_orders_to_bundle": 60}, {}])
+def test_annealing_makes_runs_that_come_near_the_bound(tuning):
     workload = workload_for(random_runs(60, 6, 6, 1, 5), Contract.DTDP)
-    greedy, answer = (searched(workload, patience=each, tuning=Tuning(without=without)) for each in (0, 0.3))
+    greedy, answer = (searched(workload, patience=each, tuning=Tuning(**tuning)) for each in (0, 0.3))
     assert workload.profit(answer) > max(1.01 * workload.profit(greedy), 0.93 * answer.bound)
 
 

@@ -15,7 +15,7 @@ from dtdp_xl.solve.common.parameters import Tuning
 from tests.solve.workloads import CountingClock, searched
 
 # Rounds so small that they soon cease to pay.
-FEEBLE = Tuning(first_work=(1e4, 1e4), work_growth=1, choices_growth=1, least_work=0)
+FEEBLE = Tuning(first_work=(1e4, 1e4), work_growth=1, choices_growth=1, least_work=0, without=("assignment",))
 
 
 @cache

@@ -12,7 +12,7 @@ from dtdp_xl.solve.backends import backend_for
 from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.workload import Answer, Options, Workload, by_deadline
 
-# The beam along the list is exact for the first three. The last two have no list.
+# The beam is exact for the first three. The last two have no list.
 LISTED = ("whole", "split", "penalty")
 KINDS = (*LISTED, "mixed", "runs", "dated")
 COLUMNS = [field.name for field in fields(Options)]

@@ -41,9 +41,8 @@ def smoothed_prices(prices: TimePrices, best: Incumbent) -> TimePrices:
             # Prices that lean on what the sample lacks are found again, from a sample that has it.
             cost = found.reduced_cost / heat[job]
             missed = np.minimum.reduceat(np.where(is_near, cost, np.inf), prices.first_placement[:-1])
-            if (
-                backlog.copies * heat * np.minimum(missed, (found.surplus - backlog.rejection_value) / heat)
-            ).sum() <= backlog.copies @ heat / 4:
+            missed = np.minimum(heat * missed, found.surplus - backlog.rejection_value)
+            if backlog.copies @ missed <= backlog.copies @ heat / 4:
                 prices, is_near = found, cost <= tuning.warm_window
                 break
             is_near |= cost <= 1

@@ -2,12 +2,10 @@
 
 import math
 import threading
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
-import numpy as np
 import pulp
 
 from dtdp_xl.solve.common.control import Clock
@@ -43,16 +41,13 @@ class _AbandonedError(Exception):
 
 
 class _Highs(pulp.HiGHS):  # type: ignore[misc]
-    def __init__(self, clock: Clock, start: Mapping[str, float], **options: Any) -> None:
+    def __init__(self, clock: Clock, **options: Any) -> None:
         super().__init__(msg=False, **options)
-        self._clock, self._start = clock, start
+        self._clock = clock
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs = lp.solverModel
         highs.setOptionValue("time_limit", self._clock.left)
-        if self._start:
-            start = {column: self._start[v.name] for column, v in enumerate(lp.variables()) if v.name in self._start}
-            highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
         # Python handles Ctrl-C only between its own instructions, so HiGHS gets a thread of its own.
         highs.HandleUserInterrupt = True
         worker = threading.Thread(target=highs.run)
@@ -86,16 +81,15 @@ def margin_for(tolerance: float) -> float:
     return tolerance if tolerance >= 100 * _FEASIBILITY_TOLERANCE else 0.0
 
 
-def run_highs(
-    model: Any, clock: Clock, *, gap: float = 0.0, start: Mapping[str, float] | None = None, nodes: int | None = None
-) -> Outcome:
-    """`start` gives values for variables by name. A limit on `nodes` ends a run alike on every machine."""
+def run_highs(model: Any, clock: Clock, *, gap: float = 0.0, nodes: int | None = None) -> Outcome:
+    """A limit on `nodes` is for a small model, and ends a run alike on every machine."""
     if not clock.left:
         return Outcome()
     options = {"gapRel": gap, "gapAbs": 0.0, "mip_feasibility_tolerance": _FEASIBILITY_TOLERANCE}
-    options |= {"mip_max_nodes": nodes} if nodes else {}
+    # The feasibility jump has a fixed cost, which is half of all that a small model takes.
+    options |= {"mip_max_nodes": nodes, "mip_heuristic_run_feasibility_jump": False} if nodes else {}
     try:
-        model.solve(_Highs(clock, start or {}, **options))
+        model.solve(_Highs(clock, **options))
     except _AbandonedError:
         return Outcome()
     except KeyError as error:

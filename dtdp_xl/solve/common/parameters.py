@@ -43,11 +43,11 @@ class Tuning:
     work_growth: float = 2.0
     most_round_work: float = 1e8
 
-    # The names of steps to leave out, for an ablation: those in `rounds`, and tolls, bundles, lots and polish.
+    # The names of steps in `rounds` to leave out, for an ablation.
     without: tuple[str, ...] = ()
 
     # Stopping. The search has stalled when two rounds gain less than a share of the profit and close less than a share
-    # of the gap. One round is enough for a lone step, after some work and unless the gap is wide.
+    # of the gap. One round is enough for a lone step or line, after some work and unless the gap is wide.
     small_book: int = 16
     proof_work: float = 5e7
     least_work: float = 8e6
@@ -60,12 +60,12 @@ class Tuning:
     hurried_work_for_an_order: float = 2e5
 
     # The beam. Its choices are ranked by reduced cost, in which the choice of line, or of rejection, has this weight.
-    steps_for_an_option: float = 8
-    most_steps: int = 200_000
+    most_steps: int = 1_000_000
+    most_options_for_one_beam: int = 1_000_000
     weight_of_the_line: float = 0.1
     first_choices: int = 900
     choices_by_lines: tuple[tuple[int, ...], tuple[float, ...]] = ((1, 3, 5), (1.0, 1.8, 2.4))
-    choices_for_an_order_with_splits: int = 6
+    choices_for_a_split_order: int = 6
     choices_growth: float = 1.55
     most_choices: int = 30_000
     widths: tuple[int, int] = (30, 200_000)
@@ -104,18 +104,19 @@ class Tuning:
     branch_width: int = 500
 
     # Neighbourhoods.
+    neighbourhood_share: float = 2.0
     fewest_lots: int = 7
     neighbourhood_options: int = 600
-    neighbourhood_options_for_a_lot: int = 8
+    neighbourhood_options_for_a_lot: int = 12
     neighbourhood_choices: int = 1500
-    neighbourhood_choices_for_a_lot: int = 2
+    neighbourhood_choices_for_a_lot: int = 4
     neighbourhood_width: int = 150
-    neighbourhood_width_growth: float = 1.6
+    neighbourhood_growth: float = 1.6
     neighbourhood_assignments: int = 300
 
     # Annealing. The first temperature is this quantile of what random moves lose, and `cooling` divides it in the end.
     # Unused time earns a share of its last price, and an order joins a bundle if it pays the share `thrift` of that.
-    most_lots_to_anneal: int = 400
+    most_lots_to_anneal: int = 2000
     work_for_a_pair_of_lots: float = 500
     fewest_orders_to_bundle: int = 30
     lots_in_a_bundle: int = 10

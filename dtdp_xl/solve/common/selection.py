@@ -22,7 +22,7 @@ def first_of_highest(values: Floats, first: Ints) -> Ints:
     return places[np.searchsorted(places, first[:-1])]
 
 
-def as_pairs(major: Ints, minor: Floats) -> np.ndarray:
+def as_pairs(major: Ints | Floats, minor: Floats) -> np.ndarray:
     """Keys that sort, search and compare by `major` and then by `minor`, as complex numbers do in numpy."""
     pairs = np.empty(len(major), dtype=complex)
     pairs.real, pairs.imag = major, minor

@@ -76,7 +76,7 @@ class Assignments:
             is_open = (bound > best.cutoff) & np.any([line.is_untried[line.set_of] for line in lines], axis=0)
             if is_open.any():
                 hope = np.sum([line.hope()[line.set_of] for line in lines], axis=0)
-                self._try(lines, np.flatnonzero(is_open)[hope[is_open].argmax()])
+                self._try(lines, np.flatnonzero(is_open)[hope[is_open].argmax()], work)
             elif self._searches == searches_before:
                 return
             else:
@@ -84,14 +84,15 @@ class Assignments:
                 for line in lines:
                     line.is_untried[:] = True
 
-    def _try(self, lines: list[_LineSets], assignment: int) -> None:
+    def _try(self, lines: list[_LineSets], assignment: int, work: float) -> None:
         for line in lines:
             number, bound = line.set_of[assignment], self._bounds(lines)
             if line.is_untried[number] and bound[assignment] > self._best.cutoff:
                 # Less than this would not beat the best plan, whatever the other lines were given.
                 needed = self._best.profit - (bound[line.set_of == number].max() - line.bound[number])
                 first_new_cut = len(line.cuts.rates)
-                self._searches += line.set_search(number).search(line.cuts, line.counts[number], needed, self._best)
+                known = line.set_search(number)
+                self._searches += known.search(line.cuts, line.counts[number], needed, self._best, work)
                 line.learn(number, needed, first_new_cut)
         found = [line.set_search(line.set_of[assignment]).sequence for line in lines]
         sequences = [sequence for sequence in found if sequence is not None]

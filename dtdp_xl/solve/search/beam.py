@@ -27,7 +27,8 @@ LOAD, END, PROFIT, WITH_TOLLS, WITH_MISSES, WITH_NET = range(6)
 
 # With splits, labels are compared only at equal loads, to this share of the horizon.
 _LOAD_STEP = 1e-13
-_GROWTH_BETWEEN_SWEEPS, _WORK_FOR_A_STAGE, _WORK_FOR_A_WAY = 1.3, 1000, 300
+_GROWTH_BETWEEN_SWEEPS, _LABELS_WORTH_A_SWEEP = 1.3, 300
+_WORK_FOR_A_STAGE, _WORK_FOR_A_WAY = 800, 300
 
 
 def beam_search(
@@ -48,9 +49,8 @@ def beam_search(
     paths = [Paths(prices, line, toll, cells, tuning.tilts) for line in restriction.lines if clock.left]
     if len(paths) < len(restriction.lines):
         return
-    is_exact = restriction.outside_bound < np.inf
     worths = _worths(restriction, paths, toll, plain, trust)
-    beam = _Beam(restriction, best.cutoff if is_exact else -np.inf, width)
+    beam = _Beam(restriction, best.cutoff, width)
     for number, line in enumerate(restriction.lines):
         beam.start_line(paths[number], worths[number], paths[number + 1 :])
         for position, stage in enumerate(line.stages):
@@ -62,9 +62,7 @@ def beam_search(
             beam.advance(position, stage)
     best.work += beam.work + size * (_WORK_FOR_A_WAY + cells / 20)
     rows, bound = beam.result()
-    if rows is not None and is_exact:
-        rows = prices.backlog.with_first_lots(rows)
-    best.offer(rows, max(bound, restriction.outside_bound))
+    best.offer(None if rows is None else prices.backlog.with_first_lots(rows), max(bound, restriction.outside_bound))
 
 
 class _Worths(NamedTuple):
@@ -110,7 +108,7 @@ class _Beam:
         self._table, self._open_jobs = np.array([[0.0], [0.0], [backlog.base]]), dict[int, None]()
         self._made = np.zeros((words, 1), dtype=np.uint64)
         self._node, self._ancestry = np.full(1, -1, dtype=np.int32), Ancestry()
-        self._swept_size, self.work = 0, 0.0
+        self._sweep_above, self.work = 0.0, 0.0
         self._first_way = np.cumsum([0, *(len(stage.length) for stage in self._stages)])
 
     def start_line(self, paths: Paths, worths: _Worths, later: list[Paths]) -> None:
@@ -194,7 +192,7 @@ class _Beam:
             end = np.minimum(table[END] + length, stage.latest[:, None])
             way, parents = np.nonzero((load <= end) & may_take)
         else:
-            load = end = np.maximum(table[LOAD], stage.release) + length
+            load = end = table[LOAD] + length
             way, parents = np.nonzero((load <= stage.latest[:, None]) & may_take)
         children = table.take(parents, axis=1)
         children[LOAD], children[END] = load[way, parents], end[way, parents]
@@ -210,7 +208,7 @@ class _Beam:
         A bound may count only the larger of the two losses. The promise counts both, and is the better guess.
         """
         paths, load, end = self._paths, table[LOAD], table[END]
-        if len(load) <= _GROWTH_BETWEEN_SWEEPS * self._swept_size:
+        if len(load) <= self._sweep_above:
             return np.arange(len(load))
         time_value = paths.time_value(end)
         if self._has_room:
@@ -223,12 +221,12 @@ class _Beam:
             promise -= np.subtract(table[WITH_NET], with_net, out=0 * load, where=with_net > -np.inf)
         bound = np.minimum(table[WITH_TOLLS] + outlook, with_net + time_value + self._later_time)
         alive = np.flatnonzero(bound > self._cutoff)
-        if len(alive) <= _GROWTH_BETWEEN_SWEEPS * self._swept_size:
+        if len(alive) <= self._sweep_above:
             return alive
         alive = self._most_promising(alive, promise, bound, 2 * self._width)
         alive = alive[self._undominated(table[: PROFIT + 1].take(alive, axis=1), made.take(alive, axis=1))]
         alive = self._most_promising(alive, promise, bound, self._width)
-        self._swept_size = len(alive)
+        self._sweep_above = _GROWTH_BETWEEN_SWEEPS * len(alive) + min(self._width, _LABELS_WORTH_A_SWEEP)
         return alive
 
     def _undominated(self, table: Floats, made: Words) -> Ints:

@@ -39,7 +39,6 @@ class Neighbourhoods:
         can_make[backlog.options.line, backlog.options.order] = 1
         shared = (can_make @ can_make.T).astype(float)
         for sweep in count():
-            width = self._tuning.neighbourhood_width * self._tuning.neighbourhood_width_growth ** min(sweep, 20)
             for line in backlog.used_lines:
                 lines = [line]
                 while (odds := shared[lines].sum(axis=0) * ~np.isin(np.arange(backlog.line_count), lines)).any():
@@ -47,28 +46,29 @@ class Neighbourhoods:
                     if lots >= self._tuning.fewest_lots and (len(lines) > 1 or sweep % 3 == 0):
                         break
                     lines.append(int(random.choice(backlog.line_count, p=odds / odds.sum())))
-                yield sorted(lines), width
+                yield sorted(lines), self._tuning.neighbourhood_growth ** min(sweep, 20)
 
-    def _replan(self, lines: list[int], width: float) -> None:
-        best, backlog = self._best, self._best.backlog
+    def _replan(self, lines: list[int], scale: float) -> None:
+        best, backlog, tuning = self._best, self._best.backlog, self._tuning
         is_inside = np.isin(backlog.options.line[best.sequence], lines)
         own, others = best.sequence[is_inside], best.sequence[~is_inside]
         copies = backlog.copies - backlog.made(others)
-        size = self._tuning.neighbourhood_options + self._tuning.neighbourhood_options_for_a_lot * len(own)
+        size = tuning.neighbourhood_options + tuning.neighbourhood_options_for_a_lot * len(own)
         rows = np.union1d(own, self._likely_options(lines, copies, size))
         best.work += 10_000 + len(best.sequence) + sum(len(backlog.rows_on[line]) for line in lines) / 2
         if not len(rows):
             return
         part = backlog.part(rows, lines, copies, backlog.is_committed)
         found = best.of_part(part, np.searchsorted(rows, own), backlog.earnings(own))
-        is_large = len(own) > self._tuning.most_orders_to_assign
-        prices = price_time(self._prices.for_part(part, lines), found, is_near=not is_large)
+        # With many lots, the plant's prices are too far off for an LP of a few columns.
+        has_few_lots = len(own) <= tuning.most_orders_to_assign
+        prices = price_time(self._prices.for_part(part, lines), found, is_near=has_few_lots)
         if found.is_worth_more_work:
-            choices = max(self._tuning.neighbourhood_choices, self._tuning.neighbourhood_choices_for_a_lot * len(own))
-            restriction = PricedSteps(prices).restrict(choices, found)
-            beam_search(restriction, int(min(width, _MOST_LABELS_BY_OPTIONS / len(rows))), found)
-        if found.is_worth_more_work and part.options.first_length.any() and not is_large:
-            Assignments(prices, found).search(self._tuning.neighbourhood_assignments, found.work / 2)
+            choices = max(tuning.neighbourhood_choices, tuning.neighbourhood_choices_for_a_lot * len(own) * scale)
+            width = min(tuning.neighbourhood_width * scale, _MOST_LABELS_BY_OPTIONS / len(rows))
+            beam_search(PricedSteps(prices).restrict(int(min(choices, 2 * len(rows))), found), int(width), found)
+        if found.is_worth_more_work and part.options.first_length.any() and has_few_lots:
+            Assignments(prices, found).search(tuning.neighbourhood_assignments, found.work / 2)
         best.work += found.work
         if found.has_improved:
             best.offer(np.concatenate([others, rows[found.sequence]]))

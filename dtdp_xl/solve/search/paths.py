@@ -50,7 +50,7 @@ class Paths:
             if position == place:
                 low[-1], high[-1] = self.pivot, self.pivot + 1.5 * tolerance
             is_sure = stage.job is None and (place is None or position < place)
-            reach = min(max(high[-1], stage.release) + stage.length.max(), stage.latest.max() + tolerance)
+            reach = min(high[-1] + stage.length.max(), stage.latest.max() + tolerance)
             low.append(min(low[-1] + stage.length[0], reach) if is_sure else low[-1])
             high.append(reach if is_sure else max(high[-1], reach))
         # An irrational cell keeps round loads off the cells' edges, where rounding could put them on either side.

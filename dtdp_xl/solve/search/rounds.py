@@ -15,12 +15,11 @@ from dtdp_xl.solve.common.incumbent import Incumbent
 from dtdp_xl.solve.common.steps import step_count
 from dtdp_xl.solve.mip.lots_model import is_within_reach, needs_sequence
 from dtdp_xl.solve.mip.model_three import hand_to_highs
-from dtdp_xl.solve.search.along import restriction_along
 from dtdp_xl.solve.search.assignment import Assignments
 from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.greedy import greedy_sequence
 from dtdp_xl.solve.search.neighbourhoods import Neighbourhoods
-from dtdp_xl.solve.search.sequencing import Sequencing
+from dtdp_xl.solve.search.sequencing import Sequencing, can_anneal
 from dtdp_xl.solve.search.stages import PricedSteps
 from dtdp_xl.solve.search.subsets import search_subsets
 from dtdp_xl.solve.search.tolls import tuned_tolls
@@ -43,7 +42,7 @@ class Search:
         best.offer(rough)
         self._tolls: Floats | None = None
         self._steps = self._wanted_steps()
-        if "annealing" in self._steps:
+        if not backlog.has_list or "annealing" in self._steps:
             self._sequencing = Sequencing(self.prices, rough, best)
 
     def run(self) -> None:
@@ -60,40 +59,33 @@ class Search:
                     step(number, min(work, (best.most_work - best.work) / 2))
             history.append((best.profit, best.gap))
             if not (best.is_worth_more_work and self._steps) or self._has_stalled(history):
-                self.has_stalled = best.clock.left > 0 and best.gap > best.effort.gap
+                self.has_stalled = bool(best.clock.left > 0 and best.gap > best.effort.gap)
                 return
 
     def _wanted_steps(self) -> dict[str, Callable[[int, float], None]]:
         """Those that have something to offer on this backlog, by name. Each takes a round's number and its work."""
         backlog, tuning, options, orders = self._backlog, self._tuning, self._backlog.options, self._orders
-        has_splits, lines, has_no_equals = (
-            options.first_length.any(),
-            len(backlog.used_lines),
-            backlog.job_count == orders,
-        )
-        listed = step_count(backlog) if backlog.has_list else np.inf
-        is_listed = listed <= tuning.most_steps + len(options)
-        # A list that has each order in many places is a poor guide.
-        is_long = listed > tuning.steps_for_an_option * len(options) and not (is_listed and self._is_small)
-        can_assign = (
-            orders <= tuning.most_orders_to_assign and len(self.prices.placements) <= tuning.most_placements_to_assign
-        )
-        is_too_wide = (
-            has_splits and lines > 1 and tuning.choices_for_an_order_with_splits * orders > tuning.most_choices
-        )
+        has_splits, has_lines = options.first_length.any(), len(backlog.used_lines) > 1
+        has_no_equals = backlog.job_count == orders
+        is_listed = backlog.has_list and step_count(backlog) <= tuning.most_steps + len(options)
+        # On a huge plant, a beam that had choices enough to mend every line would take longer than they do alone.
+        is_too_wide = has_lines and len(options) > tuning.most_options_for_one_beam
+        has_few_placements = len(self.prices.placements) <= tuning.most_placements_to_assign
         has_subsets = not (is_listed or has_splits) and has_no_equals and self._is_small
         # The beam cannot tell how late first lots make the others, so with both it would never reach a proof.
         has_own_proof = has_subsets or (is_listed and not (has_splits and options.penalty_rate.any()))
         suits_highs = not has_own_proof and is_within_reach(
             options, orders, is_listed or not needs_sequence(options), self.best.effort
         )
-        self._may_be_proven = self._is_small and (has_own_proof or suits_highs)
+        self._may_be_proven = backlog.job_count <= tuning.small_book and (has_own_proof or suits_highs)
         steps = {
-            "annealing": (self._search_sequences, is_long and has_no_equals),
-            "beam along the list": (self._beam_along_list, is_listed and not is_too_wide),
-            "beam along the plan": (self._beam_along_plan, not (is_listed or has_no_equals)),
-            "assignment": (self._search_assignments, is_listed and can_assign and (lines > 1 or has_splits)),
-            "neighbourhoods": (self._search_neighbourhoods, is_listed and lines > 1 and not self._is_small),
+            "annealing": (self._search_sequences, not is_listed and has_no_equals and can_anneal(backlog, tuning)),
+            "beam": (self._search_by_beam, is_listed and not is_too_wide),
+            "assignment": (
+                self._search_assignments,
+                is_listed and orders <= tuning.most_orders_to_assign and has_few_placements,
+            ),
+            "neighbourhoods": (self._search_neighbourhoods, is_listed and has_lines and not self._is_small),
             "subsets": (self._search_subsets, has_subsets),
             "HiGHS": (self._hand_to_highs, suits_highs),
         }
@@ -103,7 +95,8 @@ class Search:
         """Whether the last rounds gained next to nothing, and did little to close the gap."""
         best, tuning = self.best, self._tuning
         least_work = tuning.least_work_for_a_proof if self._may_be_proven else tuning.least_work
-        is_steady = best.gap <= tuning.wide_gap and len(self._steps) == 1 and best.work >= tuning.work_for_one_round
+        is_simple = len(self._steps) == 1 or len(self._backlog.used_lines) == 1
+        is_steady = best.gap <= tuning.wide_gap and is_simple and best.work >= tuning.work_for_one_round
         rounds = 1 if is_steady else 2
         if len(history) <= rounds or best.work < least_work:
             return False
@@ -116,40 +109,33 @@ class Search:
         by_lines = float(np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines))
         first = self._tuning.first_choices * by_lines
         if self._backlog.has_list and self._backlog.options.first_length.any():
-            first = max(first, self._tuning.choices_for_an_order_with_splits * self._orders)
+            first = max(first, self._tuning.choices_for_a_split_order * self._orders)
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
     def _width(self, number: int, work: float, size: int) -> int:
         width = min(self._tuning.first_width * self._tuning.width_growth**number, work / (size + 1))
         return int(np.clip(width, *self._tuning.widths))
 
-    def _beam_along_list(self, number: int, work: float) -> None:
+    def _search_by_beam(self, number: int, work: float) -> None:
         restriction, tuning = self._priced_steps.restrict(self._choices(number), self.best), self._tuning
         lines, width, trusts = len(self._backlog.used_lines), self._width(number, work, restriction.size), [1.0]
         has_few_lots = lines >= tuning.fewest_lines_for_tolls and self._orders <= tuning.most_lots_for_tolls * lines
-        if has_few_lots and not (
-            self._is_small or self._backlog.options.first_length.any() or "tolls" in tuning.without
-        ):
+        if has_few_lots and not (self._is_small or self._backlog.options.first_length.any()):
             self._tolls = tuned_tolls(restriction, self._tolls, work, self.best)
             width, trusts = width * tuning.widening_with_tolls, [1.0, tuning.low_trust]
         for trust in trusts:
             if self.best.is_worth_more_work:
                 beam_search(restriction, width, self.best, self._tolls, trust)
 
-    def _beam_along_plan(self, number: int, work: float) -> None:
-        if len(self.best.sequence):
-            restriction = restriction_along(self.prices, self._choices(number), self.best)
-            beam_search(restriction, self._width(number, work / 4, restriction.size), self.best)
-
     def _search_assignments(self, number: int, work: float) -> None:
         listed = min(work / self._tuning.work_for_an_assigned_order / self._orders, self._tuning.most_assignments)
         self._assignments.search(int(listed / len(self._backlog.used_lines)) + 1, work * self._tuning.assignment_share)
 
     def _search_neighbourhoods(self, number: int, work: float) -> None:
-        self._neighbourhoods.search(work * (1 + (self._orders > self._tuning.most_orders_to_assign)))
+        self._neighbourhoods.search(work * self._tuning.neighbourhood_share)
 
     def _search_sequences(self, number: int, work: float) -> None:
-        self._sequencing.search(work, self._choices(number))
+        self._sequencing.search(work)
 
     def _search_subsets(self, number: int, work: float) -> None:
         search_subsets(self.prices, int(work / 30), self.best)

@@ -6,12 +6,24 @@ import numpy as np
 
 from dtdp_xl.model.arrays import Ints
 from dtdp_xl.solve.bounds.time_prices import TimePrices
+from dtdp_xl.solve.common.backlog import Backlog
 from dtdp_xl.solve.common.incumbent import Incumbent
-from dtdp_xl.solve.search.along import restriction_along
+from dtdp_xl.solve.common.parameters import Tuning
 from dtdp_xl.solve.search.annealing import Annealing
-from dtdp_xl.solve.search.beam import beam_search
 from dtdp_xl.solve.search.bundles import Bundles
 from dtdp_xl.solve.search.pieces import FAMILY, ITEM, RELEASE, WAYS, Catalogue, Piece
+
+
+def can_anneal(backlog: Backlog, tuning: Tuning) -> bool:
+    return _has_bundles(backlog, tuning) or _has_few_lots(backlog, tuning)
+
+
+def _has_bundles(backlog: Backlog, tuning: Tuning) -> bool:
+    return backlog.options.has_changeovers and backlog.job_count > tuning.fewest_orders_to_bundle
+
+
+def _has_few_lots(backlog: Backlog, tuning: Tuning) -> bool:
+    return backlog.job_count <= tuning.most_lots_to_anneal * len(backlog.used_lines)
 
 
 class Sequencing:
@@ -26,21 +38,15 @@ class Sequencing:
             self._offer([_by_family(own) for own in lines])
         self._offer(lines)
 
-    def search(self, work: float, choices: int) -> None:
-        """Anneal afresh, and polish the result. It is then offered, and until then need not beat the best plan."""
+    def search(self, work: float) -> None:
+        """Anneal afresh. The result is then offered, and until then need not beat the best plan."""
         best, backlog, tuning = self._best, self._best.backlog, self._best.tuning
         trial, self._rounds = best.of_part(backlog, best.sequence, -np.inf), self._rounds + 1
-        has_bundles = backlog.options.has_changeovers and backlog.job_count > tuning.fewest_orders_to_bundle
-        if has_bundles and "bundles" not in tuning.without:
+        if _has_bundles(backlog, tuning):
             self._anneal_bundles(trial, work)
-        if backlog.job_count <= tuning.most_lots_to_anneal * len(backlog.used_lines) and "lots" not in tuning.without:
+        if _has_few_lots(backlog, tuning):
             most = tuning.work_for_a_pair_of_lots * backlog.job_count**2 * 2**self._rounds
             self._anneal_lots(trial, min(work / 2 if trial.has_improved else work, most))
-        if not trial.has_improved:
-            trial.offer(best.sequence)
-        if len(trial.sequence) and best.clock.left and "polish" not in tuning.without:
-            restriction = restriction_along(self._lots.prices, choices, trial)
-            beam_search(restriction, int(np.clip(work / 4 / restriction.size, *tuning.widths)), trial)
         best.work += trial.work
         best.offer(trial.sequence)
 

@@ -27,20 +27,23 @@ class SetSearch:
     profit: float = -np.inf
     _rates: Floats | None = None
     _tries: int = 0
+    _last_work: float = 0.0
     _is_beam_spent: bool = False
     _is_spent: bool = False
 
-    def search(self, cuts: Cuts, counts: Ints, needed: float, whole: Incumbent) -> bool:
+    def search(self, cuts: Cuts, counts: Ints, needed: float, whole: Incumbent, work: float) -> bool:
         """Look harder than before for a sequence that earns more than `needed`. Returns whether there was any point.
 
-        `counts` is the set, by job of the `whole` backlog, which is charged for the work.
+        `counts` is the set, by job of the `whole` backlog, which is charged for the work. A try that would take more
+        than `work` is put off until a larger round, if there will be one.
         """
         backlog, profit = whole.backlog, max(self.profit, needed)
         rows = backlog.rows_on[cuts.line]
         rows = rows[counts[backlog.options.order[rows]] > 0]
         if not len(rows):
             self.bound, self.profit, self.sequence = 0.0, 0.0, rows
-        if self.bound <= max(self.profit, needed) or self._is_spent:
+        is_too_dear = work < min(self._last_work * whole.tuning.set_width_growth, whole.tuning.most_round_work)
+        if self.bound <= max(self.profit, needed) or self._is_spent or (is_too_dear and not self._is_beam_spent):
             return False
         start = rows[:0] if self.sequence is None else np.searchsorted(rows, self.sequence)
         found = whole.of_part(backlog.part(rows, [cuts.line], counts, counts > 0), start, profit)
@@ -56,7 +59,7 @@ class SetSearch:
                 backlog.copies.sum() > whole.tuning.small_book or whole.most_work < np.inf
             )
         whole.work += found.work + 5000 + len(rows)
-        self.bound = min(self.bound, found.bound)
+        self.bound, self._last_work = min(self.bound, found.bound), found.work
         if found.has_improved:
             self.sequence, self.profit = rows[found.sequence], found.profit
         return True

@@ -33,7 +33,6 @@ class Stage(NamedTuple):
     net: Floats
     penalty_rate: float = 0.0
     due: float = 0.0
-    release: float = 0.0
 
 
 class LineStages(NamedTuple):
@@ -71,7 +70,7 @@ def scaled_costs(backlog: Backlog, rows: Ints, net: Floats, weight_of_the_line: 
     return (best - net + weight_of_the_line * (surplus[job] - best)) / backlog.stake[job], rejection / backlog.stake
 
 
-def choices_within(
+def _choices_within(
     backlog: Backlog, costs: tuple[Floats, Floats], is_in_best: Bools, times: Ints, job: Ints, made: Ints, size: int
 ) -> tuple[Bools, Bools]:
     """The steps of the best plan, and `size` more choices of least cost. Returns also which jobs may be rejected."""
@@ -110,16 +109,20 @@ class PricedSteps:
             np.where(reduced_cost <= allowance, step_cost, np.inf),
             np.where(rejection_cost <= allowance, job_cost, np.inf),
         )
-        times = np.minimum(steps.repeats, np.maximum(self._likely_repeats, size // _CHOICES_FOR_A_SPARE_REPEAT))
+        times = steps.repeats
+        if times[reduced_cost <= allowance].sum() > size:
+            times = np.minimum(times, np.maximum(self._likely_repeats, size // _CHOICES_FOR_A_SPARE_REPEAT))
         is_in_best = _is_taken(backlog, steps, best.sequence) & (reduced_cost <= allowance)
         made = np.where(rejection_cost <= allowance, backlog.made(best.sequence), backlog.copies)
-        is_chosen, may_reject = choices_within(backlog, costs, is_in_best, times, job, made, size)
+        is_chosen, may_reject = _choices_within(backlog, costs, is_in_best, times, job, made, size)
         has_none = np.bincount(job[is_chosen], minlength=backlog.job_count) == 0
         is_chosen |= has_none[job] & (step_cost == 0)
         is_fixed = is_chosen & ((np.bincount(job[is_chosen], minlength=backlog.job_count) == 1) & ~may_reject)[job]
         is_fixed &= steps.repeats == backlog.copies[job]
         times = np.where(is_fixed, steps.repeats, times)
-        left_out = np.append(reduced_cost[~is_chosen | (times < steps.repeats)], rejection_cost[job[is_fixed]])
+        # To leave the restriction by a step that is in it, a plan must take that step once more than it may.
+        to_leave = reduced_cost * (times * is_chosen + 1)
+        left_out = np.append(to_leave[~is_chosen | (times < steps.repeats)], rejection_cost[job[is_fixed]])
         chosen = _Chosen(**vars(replace(steps, repeats=times)), net=self._net, is_fixed=is_fixed).take(is_chosen)
         return Restriction(prices, _staged(backlog, chosen), prices.bound - float(left_out.min(initial=np.inf)))
 
@@ -179,10 +182,10 @@ def _staged(backlog: Backlog, steps: _Chosen) -> list[LineStages]:
             rows, latest, net = own.row[first:end], own.latest[first:end], own.net[first:end]
             if own.is_fixed[first]:
                 repeats = own.repeats[first:end]
-                stages.append(fixed_stage(backlog, rows.repeat(repeats), latest.repeat(repeats), net.repeat(repeats)))
+                stages.append(_fixed_stage(backlog, rows.repeat(repeats), latest.repeat(repeats), net.repeat(repeats)))
             else:
                 times = min(own.repeats[first:end].sum(), backlog.copies[own_job[first]])
-                stages += [free_stage(backlog, rows, latest, net)] * times
+                stages += [_free_stage(backlog, rows, latest, net)] * times
             place = len(stages) if is_early[first] else place
         staged.append(LineStages(number, stages, place if has_splits else None))
     return staged
@@ -205,16 +208,14 @@ def _margins(backlog: Backlog, steps: _Chosen, group: Ints) -> Floats:
     return margins
 
 
-def free_stage(backlog: Backlog, rows: Ints, latest: Floats, net: Floats) -> Stage:
+def _free_stage(backlog: Backlog, rows: Ints, latest: Floats, net: Floats) -> Stage:
     """For options of one job that have the same penalty."""
     options, row = backlog.options, rows[0]
     amounts = options.length[rows], options.first_length[rows], latest + backlog.tolerance, options.value[rows], net
-    return Stage(
-        int(options.order[row]), rows, *amounts, options.penalty_rate[row], options.due[row], options.release[row]
-    )
+    return Stage(int(options.order[row]), rows, *amounts, options.penalty_rate[row], options.due[row])
 
 
-def fixed_stage(backlog: Backlog, rows: Ints, latest: Floats, net: Floats) -> Stage:
+def _fixed_stage(backlog: Backlog, rows: Ints, latest: Floats, net: Floats) -> Stage:
     """For lots that are all late or all in time. Their penalty is never overstated, and is exact if they are late."""
     options = backlog.options
     length, rate = options.length[rows], options.penalty_rate[rows] * (latest > options.due[rows])
@@ -222,4 +223,4 @@ def fixed_stage(backlog: Backlog, rows: Ints, latest: Floats, net: Floats) -> St
     due = float((rate * (options.due[rows] + after)).sum() / (rate.sum() or 1.0))
     totals = length.sum(), options.first_length[rows].sum(), (latest + after).min() + backlog.tolerance
     total, first, last, value, net = np.array([*totals, options.value[rows].sum(), net.sum()])[:, None]
-    return Stage(None, rows, total, first, last, value, net, float(rate.sum()), due, options.release[rows[0]])
+    return Stage(None, rows, total, first, last, value, net, float(rate.sum()), due)

@@ -65,13 +65,16 @@ def undominated(made: Words, load: Floats, profit: Floats) -> Ints:
         return np.arange(len(load))
     order = _by_tallies_and_load(made, load)
     load, made = load[order], made.take(order, axis=1)
-    starts_group = (made[:, 1:] != made[:, :-1]).any(axis=0) | (np.diff(load) < -_SAME_LOAD)
-    group = np.append(0, np.cumsum(starts_group))
+    # A narrow beam spends most of its time calling numpy, so `diff` and `append`, which are slow to call, are avoided.
+    step, group, is_record = load[1:] - load[:-1], np.zeros(len(load)), np.ones(len(load), dtype=bool)
+    group[1:] = ((made[:, 1:] != made[:, :-1]).any(axis=0) | (step < -_SAME_LOAD)).cumsum()
     # The running maximum of these pairs restarts with each group.
     pairs = as_pairs(group, profit[order])
-    records = np.flatnonzero(np.append(True, pairs[1:] > np.maximum.accumulate(pairs)[:-1]))
-    is_bettered_at_same_load = (np.diff(group[records]) == 0) & (np.diff(load[records]) <= _SAME_LOAD)
-    return np.asarray(order[records[np.append(~is_bettered_at_same_load, True)]])
+    is_record[1:] = pairs[1:] > np.maximum.accumulate(pairs)[:-1]
+    group, load, order = group[is_record], load[is_record], order[is_record]
+    is_last_at_its_load = np.ones(len(order), dtype=bool)
+    is_last_at_its_load[:-1] = (group[1:] != group[:-1]) | (load[1:] - load[:-1] > _SAME_LOAD)
+    return np.asarray(order[is_last_at_its_load])
 
 
 def _by_tallies_and_load(made: Words, load: Floats) -> Ints:
