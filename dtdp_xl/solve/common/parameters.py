@@ -94,7 +94,8 @@ class Tuning:
     cut_shifts: tuple[float, ...] = (0.0, -0.03, 0.03, -0.1, 0.1, -0.3, 0.3, -0.6, -1.0, 1.0, 4.0, 100.0)
     cut_stretches: tuple[float, ...] = (1.0, 0.7, 1.4, 0.3, 2.5)
     most_cuts: int = 100
-    set_choices: int = 400
+    set_choices: int = 200
+    set_choices_for_an_order: int = 6
     set_choices_growth: float = 2.5
     set_width: int = 200
     set_width_growth: int = 5

@@ -52,7 +52,7 @@ class SetSearch:
             hand_to_highs(found)
             self._is_spent = True
         else:
-            self._search_by_beam(cuts, counts, found)
+            self._search_by_beam(cuts, counts, found, len(backlog.used_lines))
             is_closing = found.bound - found.profit < (1 - _CLOSING) * (self.bound - profit)
             self._is_beam_spent = self._tries >= whole.tuning.set_tries + is_closing
             self._is_spent = self._is_beam_spent and (
@@ -64,7 +64,7 @@ class SetSearch:
             self.sequence, self.profit = rows[found.sequence], found.profit
         return True
 
-    def _search_by_beam(self, cuts: Cuts, counts: Ints, found: Incumbent) -> None:
+    def _search_by_beam(self, cuts: Cuts, counts: Ints, found: Incumbent, lines: int) -> None:
         orders, tuning = int(counts.sum()), found.tuning
         rates = cuts.rates[int(cuts.bounds(counts).argmin())] if self._rates is None else self._rates
         prices = cuts.prices.for_part(found.backlog, [0], rates)
@@ -74,7 +74,9 @@ class SetSearch:
             self._rates = prices.levels
             cuts.add(prices.levels)
         if found.is_worth_more_work:
-            size = int((tuning.set_choices + 6 * orders) * tuning.set_choices_growth**self._tries)
+            # Where an assignment has several sets, it pays to try more assignments with fewer choices.
+            first_size = tuning.set_choices * (1 + (lines == 1)) + tuning.set_choices_for_an_order * orders
+            size = int(first_size * tuning.set_choices_growth**self._tries)
             width = min(tuning.set_width * tuning.set_width_growth**self._tries, _MOST_LABELS_BY_ORDERS // orders)
             # Splits keep an order's work as it is, so only with them does an order have a usual amount.
             can_branch = (
