@@ -104,8 +104,8 @@ class Tuning:
     orders_worth_an_lp: int = 6
     branch_width: int = 500
 
-    # Neighbourhoods.
-    neighbourhood_share: float = 2.0
+    # Neighbourhoods. Their share of a round's work goes by the number of orders.
+    neighbourhood_share: tuple[tuple[int, ...], tuple[float, ...]] = ((50, 200), (0.5, 2.0))
     fewest_lots: int = 7
     neighbourhood_options: int = 600
     neighbourhood_options_for_a_lot: int = 12

@@ -70,7 +70,10 @@ class Search:
         is_listed = backlog.has_list and step_count(backlog) <= tuning.most_steps + len(options)
         # On a huge plant, a beam that had choices enough to mend every line would take longer than they do alone.
         is_too_wide = has_lines and len(options) > tuning.most_options_for_one_beam
-        has_few_placements = len(self.prices.placements) <= tuning.most_placements_to_assign
+        can_assign = (
+            orders <= tuning.most_orders_to_assign and len(self.prices.placements) <= tuning.most_placements_to_assign
+        )
+        is_for_the_beam_alone = backlog.job_count <= tuning.small_book and not (has_lines or has_splits)
         has_subsets = not (is_listed or has_splits) and has_no_equals and self._is_small
         # The beam cannot tell how late first lots make the others, so with both it would never reach a proof.
         has_own_proof = has_subsets or (is_listed and not (has_splits and options.penalty_rate.any()))
@@ -81,10 +84,7 @@ class Search:
         steps = {
             "annealing": (self._search_sequences, not is_listed and has_no_equals and can_anneal(backlog, tuning)),
             "beam": (self._search_by_beam, is_listed and not is_too_wide),
-            "assignment": (
-                self._search_assignments,
-                is_listed and orders <= tuning.most_orders_to_assign and has_few_placements,
-            ),
+            "assignment": (self._search_assignments, is_listed and can_assign and not is_for_the_beam_alone),
             "neighbourhoods": (self._search_neighbourhoods, is_listed and has_lines and not self._is_small),
             "subsets": (self._search_subsets, has_subsets),
             "HiGHS": (self._hand_to_highs, suits_highs),
@@ -132,7 +132,7 @@ class Search:
         self._assignments.search(int(listed / len(self._backlog.used_lines)) + 1, work * self._tuning.assignment_share)
 
     def _search_neighbourhoods(self, number: int, work: float) -> None:
-        self._neighbourhoods.search(work * self._tuning.neighbourhood_share)
+        self._neighbourhoods.search(work * float(np.interp(self._orders, *self._tuning.neighbourhood_share)))
 
     def _search_sequences(self, number: int, work: float) -> None:
         self._sequencing.search(work)

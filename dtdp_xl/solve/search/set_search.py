@@ -34,16 +34,17 @@ class SetSearch:
     def search(self, cuts: Cuts, counts: Ints, needed: float, whole: Incumbent, work: float) -> bool:
         """Look harder than before for a sequence that earns more than `needed`. Returns whether there was any point.
 
-        `counts` is the set, by job of the `whole` backlog, which is charged for the work. A try that would take more
-        than `work` is put off until a larger round, if there will be one.
+        `counts` is the set, by job of the `whole` backlog, which is charged for the work. Unless the book is small, a
+        try that would take more than `work` is put off until a larger round, if there will be one.
         """
         backlog, profit = whole.backlog, max(self.profit, needed)
         rows = backlog.rows_on[cuts.line]
         rows = rows[counts[backlog.options.order[rows]] > 0]
         if not len(rows):
             self.bound, self.profit, self.sequence = 0.0, 0.0, rows
+        is_small = backlog.copies.sum() <= whole.tuning.small_book
         is_too_dear = work < min(self._last_work * whole.tuning.set_width_growth, whole.tuning.most_round_work)
-        if self.bound <= max(self.profit, needed) or self._is_spent or (is_too_dear and not self._is_beam_spent):
+        if self.bound <= max(self.profit, needed) or self._is_spent or (is_too_dear and not is_small):
             return False
         start = rows[:0] if self.sequence is None else np.searchsorted(rows, self.sequence)
         found = whole.of_part(backlog.part(rows, [cuts.line], counts, counts > 0), start, profit)
@@ -55,9 +56,7 @@ class SetSearch:
             self._search_by_beam(cuts, counts, found, len(backlog.used_lines))
             is_closing = found.bound - found.profit < (1 - _CLOSING) * (self.bound - profit)
             self._is_beam_spent = self._tries >= whole.tuning.set_tries + is_closing
-            self._is_spent = self._is_beam_spent and (
-                backlog.copies.sum() > whole.tuning.small_book or whole.most_work < np.inf
-            )
+            self._is_spent = self._is_beam_spent and (not is_small or whole.most_work < np.inf)
         whole.work += found.work + 5000 + len(rows)
         self.bound, self._last_work = min(self.bound, found.bound), found.work
         if found.has_improved:
