@@ -13,7 +13,6 @@ from dtdp_xl.solve.common.control import Clock, Effort
 from dtdp_xl.solve.common.parameters import Tuning
 
 SEED = 401
-DTDP = Contract.DTDP
 # Parts of steps. A whole step is left out by its name.
 WITHOUT = {
     "tilts": Tuning(tilts=()),
@@ -28,32 +27,33 @@ def with_splits(problem: Problem) -> Problem:
     return replace(problem, orders=[replace(order, split_delivery=True) for order in problem.orders])
 
 
-def cases() -> list[tuple[tuple[str, ...], str, Problem, Contract]]:
+def cases() -> list[tuple[tuple[str, ...], str, Problem]]:
     return [
-        (("beam",), "1,000 × 26", random_problem(1000, 26, SEED), DTDP),
-        (("assignment",), "50 × 80", random_problem(50, 80, SEED), DTDP),
-        (("assignment", "branches"), "12 × 12 × 1, split", random_plant(12, 12, 1, SEED, True), DTDP),
-        (("neighbourhoods", "tilts"), "1,000 × 26 × 10, split", random_plant(1000, 26, 10, SEED, True), DTDP),
-        (("tolls",), "80 × 2 × 20", random_plant(80, 2, 20, SEED), DTDP),
-        (("annealing", "bundles"), "200 × 12 × 20 × 3, runs", random_runs(200, 12, 20, 3, SEED), DTDP),
-        (("single lots",), "40 × 12 × 8 × 2, runs", random_runs(40, 12, 8, 2, SEED), DTDP),
-        (("subsets",), "12 × 6 × 4 × 1, runs", random_runs(12, 6, 4, 1, SEED), DTDP),
-        (("HiGHS",), "5 × 3 × 2 × 1, runs, split", with_splits(random_runs(5, 3, 2, 1, SEED)), DTDP),
+        (("beam",), "1,000 × 26", random_problem(1000, 26, SEED)),
+        (("assignment",), "50 × 80", random_problem(50, 80, SEED)),
+        (("assignment",), "12 × 12 × 1, split", random_plant(12, 12, 1, SEED, True)),
+        (("branches",), "12 × 12 × 1, split, slow to prove", random_plant(12, 12, 1, 102, True)),
+        (("neighbourhoods", "tilts"), "1,000 × 26 × 10, split", random_plant(1000, 26, 10, SEED, True)),
+        (("tolls",), "80 × 2 × 20", random_plant(80, 2, 20, SEED)),
+        (("annealing", "bundles"), "1,000 × 12 × 60 × 5, runs", random_runs(1000, 12, 60, 5, SEED)),
+        (("single lots",), "40 × 12 × 8 × 2, runs", random_runs(40, 12, 8, 2, SEED)),
+        (("subsets",), "12 × 6 × 4 × 1, runs", random_runs(12, 6, 4, 1, SEED)),
+        (("HiGHS",), "5 × 3 × 2 × 1, runs, split", with_splits(random_runs(5, 3, 2, 1, SEED))),
     ]
 
 
-def planned(problem: Problem, contract: Contract, tuning: Tuning) -> tuple[Plan, str]:
+def planned(problem: Problem, tuning: Tuning) -> tuple[Plan, str]:
     start, settings = time.perf_counter(), problem.settings
-    _, plan = plan_as_typed(problem, contract, Effort(Clock(settings.time_limit), settings.gap, tuning=tuning))
+    _, plan = plan_as_typed(problem, Contract.DTDP, Effort(Clock(settings.time_limit), settings.gap, tuning=tuning))
     return plan, f"{gap_text(plan)} | {time.perf_counter() - start:.1f}"
 
 
 def main() -> None:
     print(f"| Step | Book | Gap | Seconds | Gap without | Seconds | Profit without |\n|---|---|{'--:|' * 5}")
-    for steps, book, problem, contract in cases():
-        plan, cells = planned(problem, contract, Tuning())
+    for steps, book, problem in cases():
+        plan, cells = planned(problem, Tuning())
         for step in steps:
-            other, others = planned(problem, contract, WITHOUT.get(step, Tuning(without=(step,))))
+            other, others = planned(problem, WITHOUT.get(step, Tuning(without=(step,))))
             print(f"| {step} | {book} | {cells} | {others} | {other.profit / plan.profit - 1:+.3%} |", flush=True)
 
 
