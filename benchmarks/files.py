@@ -75,6 +75,8 @@ def read_table(path: Path, rows: int) -> str:
 def add_rows(path: Path, rows: int) -> str:
     """As Send quotes does, under one row whose formats they take."""
     page = table("Replies", rows + 1, 6)
+    # A file that holds replies is never written over, so each run has its own.
+    path = path.with_stem(f"replies{rows}")
     write_pages([replace(page, rows=page.rows[:4], styles=table("Replies", 1, 6).styles, is_addition=True)], path)
     new_rows = NewRows(Area(4, 0, rows + 3, 7), 3, frozenset(range(8)))
     return seconds(write_pages, [Page("Replies", page.rows, is_addition=True, new_rows=new_rows)], path, path)
