@@ -54,5 +54,9 @@ def _first_date(problem: Problem, planned: PlannedOrder) -> str:
 
 def list_names(problem: Problem, orders: Sequence[int], most: int = _NAMES_LISTED) -> str:
     """The names of the orders at these positions, in book order, cut short if there are many."""
-    names = [problem.orders[number].name for number in sorted(set(orders))]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    return some([problem.orders[number].name for number in sorted(set(orders))], most)
+
+
+def some(items: Sequence[str], most: int = _NAMES_LISTED) -> str:
+    """The items with commas between, cut short if there are many."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dtdp_xl.advice.orders.contacts import Matter, News, contacts
 from dtdp_xl.advice.orders.standing import Standing, standings
 from dtdp_xl.cells.page import Area, Page
-from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.plan import Plan
 from dtdp_xl.model.planned_order import PlannedOrder
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Contract
 from dtdp_xl.report import layout

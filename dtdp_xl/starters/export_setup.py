@@ -16,11 +16,12 @@ from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
 from dtdp_xl.inputs.schema.season import SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.sheets.columns import HeaderRule, with_headers
-from dtdp_xl.inputs.table.findings import Findings, Place, is_given, some
+from dtdp_xl.inputs.table.findings import Findings, Place, is_given
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import Certainty, identity, stated_units
 from dtdp_xl.inputs.text.parse import as_name, is_blank
 from dtdp_xl.inputs.workbook.lookup import find_sheets, lent_sheets, unnamed
+from dtdp_xl.model.printing import some
 from dtdp_xl.report import layout
 from dtdp_xl.report.wording import say_count
 from dtdp_xl.starters.contents import EXPORT_SETTINGS, SETTING_GROUPS, setting_field, setting_note

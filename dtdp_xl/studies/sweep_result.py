@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from dtdp_xl.advice.verdict.comparison import Conclusion, Verdict
-from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.plan import PROOF_TOLERANCE, Plan, relative_gap
+from dtdp_xl.model.printing import some
 from dtdp_xl.studies.sweep_cases import Step, Variation
 
 _WARNINGS_LISTED = 20

@@ -7,7 +7,7 @@ import numpy as np
 
 from dtdp_xl.advice.orders.standing import Standing
 from dtdp_xl.model.plan import Plan
-from dtdp_xl.model.printing import list_names
+from dtdp_xl.model.printing import list_names, some
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.settings import Setups
 
@@ -94,9 +94,8 @@ def _lost_progress(problem: Problem) -> Iterator[str]:
         if row.made > made.get(key, 0)
     ]
     if fewer:
-        more = f" and {len(fewer) - _MOST_LISTED:,} more" * (len(fewer) > _MOST_LISTED)
         yield (
-            f"The last plan had more Units made, and those no longer count: {', '.join(fewer[:_MOST_LISTED])}{more}. "
+            f"The last plan had more Units made, and those no longer count: {some(fewer, _MOST_LISTED)}. "
             "If a paste has wiped them, enter them under Units made on Replies, where they outlast the next one."
         )
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dtdp_xl.inputs.table.findings import some
 from dtdp_xl.model.fingerprint import reference_of
 from dtdp_xl.model.order import Order
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.problem import Problem
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.split_delivery import first_quantities

@@ -16,9 +16,10 @@ from dtdp_xl.inputs.sheets.reply_rows import Replies
 from dtdp_xl.inputs.sheets.routing import Routing
 from dtdp_xl.inputs.sheets.shipments import Shipments
 from dtdp_xl.inputs.table.column import Column
-from dtdp_xl.inputs.table.findings import Findings, is_given, some
+from dtdp_xl.inputs.table.findings import Findings, is_given
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.model.order import Order
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.replies import Reply
 from dtdp_xl.model.timeline import Timeline
 

@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 from dtdp_xl.cells.grid import Grid
 from dtdp_xl.inputs.figures.order_columns import DATED_TIMES
 from dtdp_xl.inputs.schema.orders import ORDERS
-from dtdp_xl.inputs.table.findings import Findings, Place, some
+from dtdp_xl.inputs.table.findings import Findings, Place
 from dtdp_xl.inputs.table.header import widest_row
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import MappedHeader
 from dtdp_xl.inputs.text.parse import describe, is_blank
 from dtdp_xl.model.order import AGREED_TERMS
+from dtdp_xl.model.printing import some
 
 SET_UP = "Set up on the DTDP tab, or dtdp-xl setup,"
 _HEADERS_LISTED = 15

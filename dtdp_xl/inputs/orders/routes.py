@@ -7,10 +7,11 @@ from dtdp_xl.inputs.references.line_names import LineNames
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.plant import ROUTED, ROUTING
 from dtdp_xl.inputs.sheets.routing import Routing
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, is_given, rows_named
 from dtdp_xl.inputs.text.names import identity, key
 from dtdp_xl.model.order import ROUTE_FIGURES
 from dtdp_xl.model.plant import Route
+from dtdp_xl.model.printing import some
 
 _FEWEST_TO_LOOK_NUMBERED = 4
 _NO_PRODUCTS = f"The column Product is missing; expected it, since {ROUTING.name} gives the lines by product."

@@ -6,8 +6,9 @@ from typing import Any
 
 from dtdp_xl.inputs.orders.negotiated import OrderReplies
 from dtdp_xl.inputs.sheets.shipments import Shipments
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place
 from dtdp_xl.model.order import AGREED_TERMS
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.replies import Reply, Shipment
 from dtdp_xl.model.timeline import Timeline
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from dtdp_xl.inputs.table.column import Column
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, is_given
 from dtdp_xl.inputs.text.names import identity
 from dtdp_xl.limits import MAX_LINES
+from dtdp_xl.model.printing import some
 
 _EVERY_LINE = ("any", "all", "any line", "all lines", "every line", "-", "–", "—")
 

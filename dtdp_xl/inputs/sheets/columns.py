@@ -12,7 +12,7 @@ from dtdp_xl.inputs.schema.fields import Sheet
 from dtdp_xl.inputs.schema.joined import COLUMNS, CUSTOMERS, PRODUCTS
 from dtdp_xl.inputs.schema.orders import ORDERS
 from dtdp_xl.inputs.schema.season import SHIPMENTS
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED, find_header_row, widest_row
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.names import (
@@ -27,6 +27,7 @@ from dtdp_xl.inputs.text.names import (
     stated_units,
 )
 from dtdp_xl.inputs.text.parse import as_text, describe, is_blank
+from dtdp_xl.model.printing import some
 
 
 class HeaderRule(NamedTuple):

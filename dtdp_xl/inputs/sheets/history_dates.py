@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 from dtdp_xl.cells.grid import Cell
 from dtdp_xl.inputs.schema.demand import HISTORY
 from dtdp_xl.inputs.table.column import Column
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, every_row_named, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings, Place, every_row_named
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.dates import dateline, packed_date
 from dtdp_xl.inputs.text.names import Match, key
 from dtdp_xl.inputs.text.parse import Convention, as_text
 from dtdp_xl.inputs.text.periods import Period, period_named
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.timeline import Timeline
 
 Name = TypeVar("Name", bound=Hashable)

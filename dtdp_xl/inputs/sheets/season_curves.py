@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from dtdp_xl.inputs.figures.setup import Setup
 from dtdp_xl.inputs.schema.demand import SEASON
 from dtdp_xl.inputs.table.column import Column
-from dtdp_xl.inputs.table.findings import REFUSED, Findings, some
+from dtdp_xl.inputs.table.findings import REFUSED, Findings
 from dtdp_xl.inputs.table.table import Table
 from dtdp_xl.inputs.text.names import Match, identity
 from dtdp_xl.inputs.text.parse import as_name, describe
 from dtdp_xl.model.faults import sign_faults
+from dtdp_xl.model.printing import some
 from dtdp_xl.model.problem import timing_faults
 from dtdp_xl.model.season_curve import SeasonCurve
 from dtdp_xl.model.timeline import Timeline

@@ -9,9 +9,9 @@ from dtdp_xl.cells.grid import Cell, address
 from dtdp_xl.errors import InputError, Issue
 from dtdp_xl.inputs.text.currencies import currencies_among, differ
 from dtdp_xl.inputs.text.parse import Convention, describe, parse_time
+from dtdp_xl.model.printing import some
 
 _ISSUES_PER_COLUMN, _ISSUES_PER_CELL = 200, 3
-_ITEMS_LISTED = 8
 # In place of a value that has been refused, so that it causes no second fault.
 REFUSED: Any = object()
 _MOST_LISTED = 30
@@ -151,12 +151,6 @@ class Findings:
             more = counts[column] - _ISSUES_PER_COLUMN
             issues.append(Issue(f"This column has {more:,} more faults from here down.", place.sheet, place.cell))
         raise InputError(issues)
-
-
-def some(items: Sequence[str], most: int = _ITEMS_LISTED) -> str:
-    """The items with commas between, cut short if there are many."""
-    more = len(items) - most
-    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def rows_named(rows: Sequence[int]) -> str:

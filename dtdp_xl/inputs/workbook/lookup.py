@@ -12,11 +12,12 @@ from dtdp_xl.inputs.schema.season import REPLIES, SHIPMENTS
 from dtdp_xl.inputs.schema.settings import SETTINGS
 from dtdp_xl.inputs.schema.sheets import SHEETS
 from dtdp_xl.inputs.sheets.columns import HeaderRule, apply_rules, read_rules, with_headers
-from dtdp_xl.inputs.table.findings import Findings, Place, some
+from dtdp_xl.inputs.table.findings import Findings, Place
 from dtdp_xl.inputs.table.header import ROWS_SEARCHED
 from dtdp_xl.inputs.table.table import Table, find_table
 from dtdp_xl.inputs.text.names import NUMBERS_TABLE, identity, match_field, match_sheet, nearest
 from dtdp_xl.inputs.text.parse import describe, is_blank
+from dtdp_xl.model.printing import some
 
 NEEDED_SHEETS = (ORDERS, SETTINGS)
 # Workbooks have sheets of these names for their own ends, so one of them may turn out to hold the orders.
