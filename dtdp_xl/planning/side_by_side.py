@@ -28,9 +28,12 @@ Planner: TypeAlias = Callable[[Problem, Contract, Reporter | None, threading.Eve
 
 # A book whose first contract takes less than this never starts a helper.
 _DELAY_SECONDS = 0.2
-_POLL_SECONDS = 0.1
-# The helper finds modules where this process does, and not in the current folder.
-_BOOTSTRAP = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as m; m._serve()"
+_POLL_SECONDS, _GRACE_SECONDS = 0.1, 5.0
+# The helper says that it is up. It finds modules where this process does, and not in the current folder.
+_BOOTSTRAP = (
+    "import os, pickle, sys; os.write(1, b'.'); "
+    f"sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as m; m._serve()"
+)
 
 
 def side_by_side(
@@ -77,7 +80,7 @@ class _Helper(Generic[Result]):
         self._process: subprocess.Popen[bytes] | None = None
         self._has_begun = False
         self._latest: Progress | None = None
-        self._is_unwanted, self._launching = threading.Event(), threading.Lock()
+        self._is_unwanted, self._is_up, self._launching = threading.Event(), threading.Event(), threading.Lock()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -93,9 +96,11 @@ class _Helper(Generic[Result]):
     def end(self) -> None:
         with self._launching:
             self._is_unwanted.set()
-            if self._process:
-                self._process.kill()
-        self._thread.join()
+        if self._process:
+            # Killed before Python is up, it can leave its console's process behind, which holds every pipe open.
+            self._is_up.wait(_GRACE_SECONDS)
+            self._process.kill()
+        self._thread.join(_GRACE_SECONDS)
 
     def _run(self) -> None:
         self._is_unwanted.wait(_DELAY_SECONDS)
@@ -112,6 +117,8 @@ class _Helper(Generic[Result]):
                     process.kill()
 
     def _converse(self, from_helper: Any, to_helper: Any) -> None:
+        from_helper.read(1)
+        self._is_up.set()
         _send(to_helper, sys.path)
         pickle.load(from_helper)
         _send(to_helper, self._task)

@@ -136,6 +136,16 @@ def test_one_after_the_other(change, monkeypatch, launches):
     assert launches == []
 
 
+def test_a_helper_that_is_not_needed_is_ended_only_once_python_is_up(tmp_path, monkeypatch, launches):
+    slow_start = f"import time; time.sleep(0.5); open({str(tmp_path / 'up')!r}, 'w').close(); "
+    monkeypatch.setattr(module, "_BOOTSTRAP", slow_start + module._BOOTSTRAP)
+    helper = module._Helper(b"", threading.Event())
+    wait_until(lambda: launches)
+    helper.end()
+    assert (tmp_path / "up").exists()
+    assert launches[0].poll() is not None
+
+
 def test_a_batch_worker_starts_no_helper(launches):
     assert [len(results) for _, results in run_tasks(plan_both_briefly, [0.1, 0.1], jobs=1)] == [2, 2]
     assert launches == []
