@@ -66,21 +66,21 @@ class Search:
         """Those that have something to offer on this backlog, by name. Each takes a round's number and its work."""
         backlog, tuning, options, orders = self._backlog, self._tuning, self._backlog.options, self._orders
         has_splits, has_lines = options.first_length.any(), len(backlog.used_lines) > 1
-        has_no_equals = backlog.job_count == orders
+        has_no_equals, has_few_jobs = backlog.job_count == orders, backlog.job_count <= tuning.small_book
         is_listed = backlog.has_list and step_count(backlog) <= tuning.most_steps + len(options)
         # On a huge plant, a beam that had choices enough to mend every line would take longer than they do alone.
         is_too_wide = has_lines and len(options) > tuning.most_options_for_one_beam
         can_assign = (
             orders <= tuning.most_orders_to_assign and len(self.prices.placements) <= tuning.most_placements_to_assign
         )
-        is_for_the_beam_alone = backlog.job_count <= tuning.small_book and not (has_lines or has_splits)
+        is_for_the_beam_alone = has_few_jobs and not (has_lines or has_splits)
         has_subsets = not (is_listed or has_splits) and has_no_equals and self._is_small
         # The beam cannot tell how late first lots make the others, so with both it would never reach a proof.
         has_own_proof = has_subsets or (is_listed and not (has_splits and options.penalty_rate.any()))
         suits_highs = not has_own_proof and is_within_reach(
             options, orders, is_listed or not needs_sequence(options), self.best.effort
         )
-        self._may_be_proven = backlog.job_count <= tuning.small_book and (has_own_proof or suits_highs)
+        self._may_be_proven = has_few_jobs and (has_own_proof or suits_highs)
         steps = {
             "annealing": (self._search_sequences, not is_listed and has_no_equals and can_anneal(backlog, tuning)),
             "beam": (self._search_by_beam, is_listed and not is_too_wide),
@@ -108,7 +108,7 @@ class Search:
     def _choices(self, number: int) -> int:
         by_lines = float(np.interp(len(self._backlog.used_lines), *self._tuning.choices_by_lines))
         first = self._tuning.first_choices * by_lines
-        if self._backlog.has_list and self._backlog.options.first_length.any():
+        if self._backlog.options.first_length.any():
             first = max(first, self._tuning.choices_for_a_split_order * self._orders)
         return int(min(first * self._tuning.choices_growth**number, self._tuning.most_choices))
 
